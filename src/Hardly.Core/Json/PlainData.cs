@@ -1,0 +1,54 @@
+namespace Hardly.Json;
+
+/// <summary>
+/// Plain data is what every value becomes before it is logged, stored or compared: null, a scalar,
+/// a <c>List&lt;object?&gt;</c>, or a map, which is a <c>Dictionary&lt;string, object?&gt;</c> in insertion order.
+/// </summary>
+internal static class PlainData
+{
+    public static Dictionary<string, object?> NewMap(int capacity = 0) => new(capacity, StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>
+    /// Sets a key without losing another that differs only in case. Maps ignore case, as PowerShell does,
+    /// until they meet such a pair; <paramref name="map"/> is then replaced by one that tells them apart.
+    /// </summary>
+    /// <returns>False when exactly this key was there already.</returns>
+    public static bool Put(ref Dictionary<string, object?> map, string key, object? value)
+    {
+        if (map.TryAdd(key, value))
+        {
+            return true;
+        }
+
+        var repeated = IsCaseSensitive(map) || map.Keys.Contains(key, StringComparer.Ordinal);
+        if (!repeated)
+        {
+            map = new(map, StringComparer.Ordinal);
+        }
+
+        map[key] = value;
+        return !repeated;
+    }
+
+    public static bool IsCaseSensitive(Dictionary<string, object?> map) => !ReferenceEquals(map.Comparer, StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>A shallow merge into a new map, in which <paramref name="over"/> wins.</summary>
+    public static Dictionary<string, object?> Merge(Dictionary<string, object?> under, Dictionary<string, object?> over)
+    {
+        var merged = new Dictionary<string, object?>(under, IsCaseSensitive(over) ? over.Comparer : under.Comparer);
+        foreach (var (key, value) in over)
+        {
+            merged[key] = value;
+        }
+
+        return merged;
+    }
+
+    public static object? Copy(object? value) => value switch
+    {
+        Dictionary<string, object?> map => map.ToDictionary(pair => pair.Key, pair => Copy(pair.Value), map.Comparer),
+        List<object?> list => list.ConvertAll(Copy),
+        byte[] bytes => bytes.Clone(),
+        _ => value,
+    };
+}

@@ -1,0 +1,85 @@
+using System.Globalization;
+using System.Numerics;
+using System.Text.Json;
+using System.Text.RegularExpressions;
+
+namespace Hardly.Json;
+
+/// <summary>Reads JSON into <see cref="PlainData"/>. A string stays a string, however much it looks like a date.</summary>
+internal static class PlainJsonReader
+{
+    // Reading more digits than this as a BigInteger takes quadratic time.
+    private const int MaxIntegerDigits = 1_000;
+
+    /// <summary>Accepts what people write by hand, and a little more depth than can be captured, to leave room for an envelope.</summary>
+    public static readonly JsonDocumentOptions Lenient = new()
+    {
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+        MaxDepth = CaptureRules.Storage.MaxDepth + 10,
+    };
+
+    public static object? Read(JsonElement element) => Read(element, null, null);
+
+    /// <summary>Reads a value, letting <paramref name="revive"/> replace each string or number; it returns null to decline.</summary>
+    public static object? Read(JsonElement element, ValuePath? path, Func<JsonElement, object?>? revive)
+    {
+        switch (element.ValueKind)
+        {
+            case JsonValueKind.Object:
+                var map = PlainData.NewMap();
+                foreach (var property in element.EnumerateObject())
+                {
+                    var name = property.Name;
+                    path?.Push(name);
+                    PlainData.Put(ref map, name, Read(property.Value, path, revive));
+                    path?.Pop();
+                }
+
+                return map;
+            case JsonValueKind.Array:
+                var list = new List<object?>(element.GetArrayLength());
+                foreach (var item in element.EnumerateArray())
+                {
+                    path?.Push(list.Count);
+                    list.Add(Read(item, path, revive));
+                    path?.Pop();
+                }
+
+                return list;
+            case JsonValueKind.String:
+                return revive?.Invoke(element) ?? ReadText(element);
+            case JsonValueKind.Number:
+                return revive?.Invoke(element) ?? ReadNumber(element);
+            default:
+                return element.ValueKind is JsonValueKind.True or JsonValueKind.False ? element.GetBoolean() : null;
+        }
+    }
+
+    public static string ReadText(JsonElement element)
+    {
+        try
+        {
+            return element.GetString()!;
+        }
+        catch (InvalidOperationException)
+        {
+            // GetString refuses half a surrogate pair. JSON's escapes are a subset of those of a regular expression.
+            return Regex.Unescape(element.GetRawText()[1..^1]);
+        }
+    }
+
+    /// <summary>Gives a number the type that PowerShell gives the same literal.</summary>
+    private static object ReadNumber(JsonElement element)
+    {
+        if (element.TryGetInt64(out var whole))
+        {
+            return whole is >= int.MinValue and <= int.MaxValue ? (int)whole : (object)whole;
+        }
+
+        var text = element.GetRawText();
+        return text.Length <= MaxIntegerDigits && BigInteger.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var big)
+            ? big
+            : (object)double.Parse(text, CultureInfo.InvariantCulture);
+    }
+}

@@ -1,0 +1,11 @@
+namespace Hardly.Json;
+
+/// <summary>A value cannot be stored or compared without losing part of it.</summary>
+public sealed class UnsupportedValueException : ArgumentException
+{
+    internal UnsupportedValueException(string path, string reason)
+        : base($"{(path == ValuePath.Root ? "The value" : $"The property '{path}'")} {reason}") => Path = path;
+
+    /// <summary>Where the fault is, such as <c>servers[2].login</c>; <c>$</c> is the value itself.</summary>
+    public string Path { get; }
+}

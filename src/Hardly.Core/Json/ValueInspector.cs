@@ -1,0 +1,43 @@
+using System.Collections.Concurrent;
+using System.Globalization;
+using System.Reflection;
+
+namespace Hardly.Json;
+
+/// <summary>Looks inside objects. This one uses reflection; a scripting host derives one that knows its own wrappers.</summary>
+internal class ValueInspector
+{
+    public static readonly ValueInspector Reflection = new();
+
+    private static readonly ConcurrentDictionary<Type, MemberInfo[]> Members = new();
+
+    /// <summary>Takes off a wrapper that is no part of the value.</summary>
+    public virtual object? Unwrap(object? value) => value;
+
+    /// <summary>Whether the object is a bag of named values, to be treated like a dictionary.</summary>
+    public virtual bool IsRecord(object value) => value.GetType().Name.Contains("AnonymousType", StringComparison.Ordinal);
+
+    /// <summary>The message of a value that reports a failure, or null for any other value.</summary>
+    public virtual string? ErrorMessage(object value) => (value as Exception)?.Message;
+
+    /// <summary>What to capture in place of an object whose properties are slow, unsafe or beside the point; else null.</summary>
+    public virtual object? StandIn(object value) => StandIns.For(value);
+
+    public virtual string ToText(object value) => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "";
+
+    public virtual IEnumerable<(string Name, Func<object?> Read)> Properties(object value)
+    {
+        foreach (var member in Members.GetOrAdd(value.GetType(), ReadableMembers))
+        {
+            yield return (member.Name, () => member is FieldInfo field ? field.GetValue(value) : ((PropertyInfo)member).GetValue(value));
+        }
+    }
+
+    private static MemberInfo[] ReadableMembers(Type type) =>
+    [
+        .. type.GetProperties(BindingFlags.Public | BindingFlags.Instance)
+            .Where(property => property.GetMethod?.IsPublic == true && property.GetIndexParameters().Length == 0)
+            .DistinctBy(property => property.Name),
+        .. type.GetFields(BindingFlags.Public | BindingFlags.Instance),
+    ];
+}

@@ -1,0 +1,82 @@
+using System.Collections;
+using Hardly.Json;
+
+namespace Hardly.Logging;
+
+/// <summary>Turns the arguments of a logging call into a message and a context. It never throws for their sake.</summary>
+internal sealed class EntryCapture(ValueInspector inspector)
+{
+    private static readonly CaptureRules Rules = CaptureRules.Log;
+
+    public (string Message, Dictionary<string, object?> Context) Capture(object? message, object? context, object? error)
+    {
+        message = inspector.Unwrap(message);
+        var captured = CaptureContext(context);
+        var text = message as string ?? (message is null ? null : Describe(message, ref captured));
+        if (inspector.Unwrap(error) is { } failure)
+        {
+            captured[ContextKeys.Error] = Value(failure);
+            text ??= inspector.ErrorMessage(failure);
+        }
+
+        return (Markers.Cut(text ?? "", Rules.MaxStringLength), captured);
+    }
+
+    public Dictionary<string, object?> CaptureContext(object? context)
+    {
+        if (inspector.Unwrap(context) is not { } given)
+        {
+            return PlainData.NewMap();
+        }
+
+        var value = Value(given);
+        var isError = inspector.ErrorMessage(given) is not null;
+        if (!isError && value is Dictionary<string, object?> properties)
+        {
+            return properties;
+        }
+
+        var map = PlainData.NewMap();
+        map[isError ? ContextKeys.Error : ContextKeys.Value] = value;
+        return map;
+    }
+
+    /// <summary>Finds the text for a message that is not a string. What it holds beyond that goes into the context.</summary>
+    private string Describe(object message, ref Dictionary<string, object?> context)
+    {
+        try
+        {
+            if (inspector.ErrorMessage(message) is { } failure)
+            {
+                context[ContextKeys.Error] = Value(message);
+                return failure;
+            }
+
+            if (message is IDictionary || inspector.IsRecord(message))
+            {
+                var properties = CaptureContext(message);
+                var text = properties.GetValueOrDefault("message") as string;
+                if (text is not null)
+                {
+                    properties.Remove("message");
+                }
+
+                context = PlainData.Merge(properties, context);
+                return text ?? "";
+            }
+
+            return Value(message) switch
+            {
+                List<object?> items => PlainJsonWriter.ToText(items),
+                Dictionary<string, object?> or null => inspector.ToText(message),
+                var scalar => PlainJsonWriter.ScalarText(scalar),
+            };
+        }
+        catch (Exception error)
+        {
+            return Markers.Threw(error);
+        }
+    }
+
+    private object? Value(object value) => ValueCapture.Capture(value, Rules, inspector);
+}

@@ -1,0 +1,21 @@
+namespace Hardly.Resilience;
+
+/// <summary>A program ended with an exit code that means failure.</summary>
+/// <param name="command">The name of the program.</param>
+/// <param name="exitCode">Its exit code.</param>
+/// <param name="errorText">The end of what it wrote to standard error, if that is known.</param>
+public sealed class NativeCommandException(string command, int exitCode, string errorText = "")
+    : Exception(FormattableString.Invariant($"'{command}' ended with exit code {exitCode}.") + LastLine(errorText))
+{
+    /// <summary>The name of the program.</summary>
+    public string Command => command;
+
+    /// <summary>Its exit code.</summary>
+    public int ExitCode => exitCode;
+
+    /// <summary>The end of what it wrote to standard error; empty if that is not known.</summary>
+    public string ErrorText => errorText;
+
+    private static string LastLine(string text) =>
+        text.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries) is [.., var last] ? " " + last : "";
+}

@@ -1,0 +1,184 @@
+using System.Collections.Concurrent;
+using Hardly.Json;
+using Hardly.Lifetime;
+using Hardly.Logging;
+using Hardly.Storage;
+using Hardly.Time;
+
+namespace Hardly.State;
+
+/// <summary>
+/// One value kept in memory and saved to a store. When the store is unusable it goes on in memory.
+/// A save replaces the stored value, so a key should have one tracker.
+/// </summary>
+public sealed class StateTracker : IAsyncDisposable
+{
+    private static readonly TimeSpan ExitDeadline = TimeSpan.FromSeconds(5);
+
+    private readonly object _gate = new();
+    private readonly SemaphoreSlim _storeTurn = new(1);
+    private readonly ConcurrentQueue<StateEvent> _events = new();
+    private readonly IStore _store;
+    private readonly StateStore _state;
+    private readonly StateTrackerOptions _options;
+    private readonly ITimer _debounce;
+    private object? _value;
+    private long _changes;
+    private IDisposable? _pendingSave;
+    private bool _loaded;
+    private bool _outageReported;
+
+    /// <summary>Creates a tracker that holds the default. Call <see cref="LoadAsync"/> next.</summary>
+    public StateTracker(IStore store, string key, StateTrackerOptions options)
+    {
+        _store = store;
+        _state = new StateStore(store, _events.Enqueue, options.TimeProvider);
+        _options = options with { Default = StateStore.ToData(options.Default) };
+        _value = _options.Default;
+        Key = key;
+        Path = _state.Locate(key);
+        _debounce = options.TimeProvider.CreateTimer(_ => _ = SavePendingAsync(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+    }
+
+    /// <summary>The key.</summary>
+    public string Key { get; }
+
+    /// <summary>Where the value is kept.</summary>
+    public string Path { get; }
+
+    /// <summary>Whether the last load or save worked.</summary>
+    public bool IsPersistent { get; private set; }
+
+    /// <summary>A copy of the current value.</summary>
+    public object? Value => PlainData.Copy(Volatile.Read(ref _value));
+
+    /// <summary>Replaces the value.</summary>
+    public void Set(object? value) => Change(_ => StateStore.ToData(value));
+
+    /// <summary>Sets the top-level keys that <paramref name="changes"/> has.</summary>
+    public void Update(object changes) => Change(current => StateStore.Merge(Key, current, changes));
+
+    /// <summary>Goes back to the default.</summary>
+    public void Reset() => Change(_ => _options.Default);
+
+    /// <summary>Reads the stored value, dropping any unsaved change.</summary>
+    public Task LoadAsync(CancellationToken cancellationToken = default) => UseStoreAsync(async () =>
+    {
+        var options = new StateOptions { Default = _options.Default, Migrations = _options.Migrations };
+        var value = await _state.GetAsync(Key, options, cancellationToken).ConfigureAwait(false);
+        lock (_gate)
+        {
+            (_value, _loaded) = (value, true);
+            ClearPendingSave();
+        }
+
+        // An update that changes nothing shows now, not at the first save, whether the store can be written.
+        await _store.UpdateAsync(Key, _ => default, cancellationToken).ConfigureAwait(false);
+        _state.Raise(LogLevel.Debug, Key, "Loaded the state.");
+    }, cancellationToken);
+
+    /// <summary>Writes the value now, in place of a pending save.</summary>
+    public Task SaveAsync(object? meta = null, CancellationToken cancellationToken = default) =>
+        UseStoreAsync(() => WriteAsync(meta, cancellationToken), cancellationToken);
+
+    /// <summary>Writes a pending save, and stops saving by itself.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await _debounce.DisposeAsync().ConfigureAwait(false);
+        await SavePendingAsync().ConfigureAwait(false);
+    }
+
+    private void Change(Func<object?, object?> change)
+    {
+        lock (_gate)
+        {
+            _value = change(_value);
+            _changes++;
+            if (_options.AutoSave is { } delay)
+            {
+                _pendingSave ??= ProcessLifetime.BeforeExit(SaveAtExit);
+                _debounce.Change(Timers.Clamp(delay), Timeout.InfiniteTimeSpan);
+            }
+        }
+    }
+
+    private void SaveAtExit()
+    {
+        if (Task.WaitAny([SavePendingAsync()], ExitDeadline) < 0)
+        {
+            _state.Raise(LogLevel.Warn, Key, $"The last changes to '{Path}' were not saved: the store did not answer within {Duration.Format(ExitDeadline)}.");
+            DeliverEvents();
+        }
+    }
+
+    private Task SavePendingAsync() => Volatile.Read(ref _pendingSave) is null
+        ? Task.CompletedTask
+        : UseStoreAsync(() => Volatile.Read(ref _pendingSave) is null ? Task.CompletedTask : WriteAsync(null, default), default);
+
+    private async Task WriteAsync(object? meta, CancellationToken cancellationToken)
+    {
+        object? value;
+        long changes;
+        lock (_gate)
+        {
+            (value, changes) = (_value, _changes);
+        }
+
+        // Without this, an outage at start-up would end with the default written over the real value.
+        if (!_loaded && await _store.ReadAsync(Key, cancellationToken).ConfigureAwait(false) is not null)
+        {
+            throw new StorageException($"'{Path}' was never loaded, so it is not overwritten. Load it first.");
+        }
+
+        await _state.SetAsync(Key, value, meta, cancellationToken).ConfigureAwait(false);
+        lock (_gate)
+        {
+            _loaded = true;
+            if (changes == _changes)
+            {
+                ClearPendingSave();
+            }
+        }
+
+        _state.Raise(LogLevel.Debug, Key, "Saved the state.");
+    }
+
+    private void ClearPendingSave()
+    {
+        _pendingSave?.Dispose();
+        _pendingSave = null;
+    }
+
+    private async Task UseStoreAsync(Func<Task> work, CancellationToken cancellationToken)
+    {
+        await _storeTurn.WaitAsync(cancellationToken).ConfigureAwait(false);
+        try
+        {
+            await work().ConfigureAwait(false);
+            (IsPersistent, _outageReported) = (true, false);
+        }
+        catch (StorageException error)
+        {
+            if (!_outageReported)
+            {
+                _state.Raise(LogLevel.Warn, Key, $"The state '{Key}' goes on in memory only. {error.Message}");
+            }
+
+            (IsPersistent, _outageReported) = (false, true);
+        }
+        finally
+        {
+            _storeTurn.Release();
+            DeliverEvents();
+        }
+    }
+
+    /// <summary>Events wait until no lock is held, so that a listener may use the tracker or its key.</summary>
+    private void DeliverEvents()
+    {
+        while (_events.TryDequeue(out var stateEvent))
+        {
+            _options.OnEvent?.Invoke(stateEvent);
+        }
+    }
+}

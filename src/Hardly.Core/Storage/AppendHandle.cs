@@ -1,0 +1,91 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Versioning;
+using System.Security.AccessControl;
+using Microsoft.Win32.SafeHandles;
+
+namespace Hardly.Storage;
+
+/// <summary>
+/// A file opened so that the OS puts each write at the current end. <see cref="FileMode.Append"/> does not:
+/// it writes at a remembered offset, and processes overwrite each other's lines.
+/// </summary>
+internal sealed partial class AppendHandle : IDisposable
+{
+    private const int Interrupted = 4;
+    private const int NoSuchFile = 2;
+
+    // O_WRONLY | O_APPEND | O_CLOEXEC
+    private static readonly int AppendFlags = OperatingSystem.IsLinux() ? 0x1 | 0x400 | 0x80000 : 0x1 | 0x8 | 0x1000000;
+
+    private readonly FileStream? _windows;
+    private readonly SafeFileHandle? _unix;
+
+    public AppendHandle(string path)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        if (OperatingSystem.IsWindows())
+        {
+            _windows = OpenOnWindows(path);
+        }
+        else
+        {
+            _unix = OpenOnUnix(path);
+        }
+    }
+
+    public void Write(ReadOnlySpan<byte> bytes)
+    {
+        if (_windows is not null)
+        {
+            _windows.Write(bytes);
+            return;
+        }
+
+        while (!bytes.IsEmpty)
+        {
+            var written = (int)Write(_unix!, bytes, (nuint)bytes.Length);
+            if (written >= 0)
+            {
+                bytes = bytes[written..];
+            }
+            else if (Marshal.GetLastPInvokeError() != Interrupted)
+            {
+                throw new IOException(Marshal.GetLastPInvokeErrorMessage());
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+        _windows?.Dispose();
+        _unix?.Dispose();
+    }
+
+    // A handle with FILE_APPEND_DATA and without FILE_WRITE_DATA ignores the offset of a write.
+    [SupportedOSPlatform("windows")]
+    private static FileStream OpenOnWindows(string path) => SharingViolations.Retry(() => new FileInfo(path).Create(
+        FileMode.Append, FileSystemRights.AppendData | FileSystemRights.Synchronize, FileShare.ReadWrite | FileShare.Delete, 1, FileOptions.None, null));
+
+    private static SafeFileHandle OpenOnUnix(string path)
+    {
+        int descriptor;
+        while ((descriptor = Open(path, AppendFlags)) < 0)
+        {
+            if (Marshal.GetLastPInvokeError() is not (NoSuchFile or Interrupted))
+            {
+                throw new IOException(Marshal.GetLastPInvokeErrorMessage());
+            }
+
+            // .NET creates the file: O_CREAT needs open's variadic argument, which P/Invoke cannot pass on Apple silicon.
+            File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete).Dispose();
+        }
+
+        return new SafeFileHandle(descriptor, ownsHandle: true);
+    }
+
+    [LibraryImport("libc", EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Open(string path, int flags);
+
+    [LibraryImport("libc", EntryPoint = "write", SetLastError = true)]
+    private static partial nint Write(SafeFileHandle file, ReadOnlySpan<byte> bytes, nuint count);
+}

@@ -1,0 +1,64 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace Hardly.Storage;
+
+/// <summary>
+/// An exclusive lock between processes and threads. The OS holds it through an open handle, so it ends with its
+/// holder; a file left behind by a killed process locks nothing.
+/// </summary>
+internal sealed class FileLock : IStoreLease, IDisposable
+{
+    private const int LongestPauseMilliseconds = 25;
+
+    private readonly SafeFileHandle _handle;
+
+    private FileLock(SafeFileHandle handle) => _handle = handle;
+
+    public CancellationToken Lost => CancellationToken.None;
+
+    public static async ValueTask<FileLock> TakeAsync(string path, CancellationToken cancellationToken)
+    {
+        for (var pause = 2; ; pause = Math.Min(pause * 2, LongestPauseMilliseconds))
+        {
+            if (TryTake(path) is { } taken)
+            {
+                return taken;
+            }
+
+            await Task.Delay(Random.Shared.Next(1, pause + 1), cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    public static FileLock? TryTake(string path)
+    {
+        try
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+            return new FileLock(SharingViolations.Retry(() => Open(path), retryWhenHeld: false));
+        }
+        catch (IOException error) when (SharingViolations.IsHeld(error))
+        {
+            return null;
+        }
+        catch (Exception error) when (StorageException.IsFileFault(error))
+        {
+            throw StorageException.ForFile("write in", Path.GetDirectoryName(path)!, error);
+        }
+    }
+
+    public void Dispose() => _handle.Dispose();
+
+    public ValueTask DisposeAsync()
+    {
+        Dispose();
+        return ValueTask.CompletedTask;
+    }
+
+    // With exactly these options .NET takes flock on Unix, and checks that the last holder has not deleted the file meanwhile.
+    private static SafeFileHandle Open(string path) => LockingIsDisabled()
+        ? throw new StorageException("File locking is turned off in this process, so updates could be lost. Unset DOTNET_SYSTEM_IO_DISABLEFILELOCKING.")
+        : File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.Read, FileShare.None, FileOptions.DeleteOnClose);
+
+    private static bool LockingIsDisabled() => !OperatingSystem.IsWindows()
+        && Environment.GetEnvironmentVariable("DOTNET_SYSTEM_IO_DISABLEFILELOCKING")?.ToUpperInvariant() is "1" or "TRUE";
+}

@@ -1,0 +1,130 @@
+using System.Buffers;
+
+namespace Hardly.Storage;
+
+/// <summary>A store in a folder: the key <c>a/b</c> is the file <c>a/b.json</c>. Folders are created when first written to.</summary>
+public sealed class FileStore : IStore
+{
+    private const string Extension = ".json";
+    private const int MaxDocumentBytes = 128 * 1024 * 1024;
+
+    // Leaves room, within the usual 255, for the marks on lock and temporary files.
+    private const int MaxSegmentLength = 230;
+
+    private static readonly SearchValues<char> KeyCharacters =
+        SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-%.");
+
+    /// <summary>Opens a store in <paramref name="directory"/>, or else in <see cref="DefaultDirectory"/>.</summary>
+    public FileStore(string? directory = null) => Directory = Path.GetFullPath(directory ?? DefaultDirectory);
+
+    /// <summary>The folder that <c>STATE_TRACKER_DIR</c> names, or else <c>~/.app-state</c>.</summary>
+    public static string DefaultDirectory => Environment.GetEnvironmentVariable("STATE_TRACKER_DIR") is { Length: > 0 } directory
+        ? directory
+        : Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify), ".app-state");
+
+    /// <summary>The full path of the folder.</summary>
+    public string Directory { get; }
+
+    /// <inheritdoc/>
+    public string Locate(string key) => PathOf(key) + Extension;
+
+    /// <inheritdoc/>
+    public ValueTask<byte[]?> ReadAsync(string key, CancellationToken cancellationToken = default) => new(Read(Locate(key)));
+
+    /// <inheritdoc/>
+    public async ValueTask UpdateAsync(string key, Func<byte[]?, ValueTask<byte[]?>> update, CancellationToken cancellationToken = default)
+    {
+        var path = Locate(key);
+        using var held = await FileLock.TakeAsync(AtomicFile.Beside(path, "lock"), cancellationToken).ConfigureAwait(false);
+        if (await update(Read(path)).ConfigureAwait(false) is { } content)
+        {
+            CheckSize(path, content.Length);
+            Guard("write", path, () => AtomicFile.Write(path, content));
+        }
+    }
+
+    /// <inheritdoc/>
+    public ValueTask<IReadOnlyList<StoreEntry>> ListAsync(string folder, bool recursive = false, CancellationToken cancellationToken = default)
+    {
+        var directory = new DirectoryInfo(folder.Length == 0 ? Directory : PathOf(folder));
+        var entries = new List<StoreEntry>();
+        if (directory.Exists)
+        {
+            var options = new EnumerationOptions { RecurseSubdirectories = recursive, IgnoreInaccessible = false };
+            Guard("list", directory.FullName, () => entries.AddRange(
+                from file in directory.EnumerateFiles("*" + Extension, options)
+                let key = Path.GetRelativePath(Directory, file.FullName)[..^Extension.Length].Replace(Path.DirectorySeparatorChar, '/')
+                where IsKey(key) && file.Exists
+                select new StoreEntry(key, file.Length, file.LastWriteTimeUtc)));
+        }
+
+        entries.Sort((left, right) => string.CompareOrdinal(left.Key, right.Key));
+        return new(entries);
+    }
+
+    /// <inheritdoc/>
+    public async ValueTask<bool> RemoveAsync(string key, CancellationToken cancellationToken = default)
+    {
+        var path = Locate(key);
+        if (!File.Exists(path))
+        {
+            return false;
+        }
+
+        using var held = await FileLock.TakeAsync(AtomicFile.Beside(path, "lock"), cancellationToken).ConfigureAwait(false);
+        var existed = File.Exists(path);
+        Guard("remove", path, () => AtomicFile.Delete(path));
+        return existed;
+    }
+
+    /// <inheritdoc/>
+    public ValueTask<IStoreLease?> TryLeaseAsync(string key, CancellationToken cancellationToken = default) =>
+        new(FileLock.TryTake(AtomicFile.Beside(Locate(key), "lease")));
+
+    private static bool IsKey(string key) => key.Split('/').All(segment =>
+        segment.Length is > 0 and <= MaxSegmentLength && segment[0] != '.' && !segment.AsSpan().ContainsAnyExcept(KeyCharacters));
+
+    private static byte[]? Read(string path)
+    {
+        try
+        {
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            CheckSize(path, file.Length);
+            var content = new byte[file.Length];
+            file.ReadExactly(content);
+            return content;
+        }
+        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            return null;
+        }
+        catch (Exception error) when (StorageException.IsFileFault(error))
+        {
+            throw StorageException.ForFile("read", path, error);
+        }
+    }
+
+    private static void CheckSize(string path, long length)
+    {
+        if (length > MaxDocumentBytes)
+        {
+            throw new StorageException($"'{path}' is past the limit of {MaxDocumentBytes >> 20} MB for one key. Spread the data over several keys.");
+        }
+    }
+
+    private static void Guard(string action, string path, Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (Exception error) when (StorageException.IsFileFault(error))
+        {
+            throw StorageException.ForFile(action, path, error);
+        }
+    }
+
+    private string PathOf(string key) => IsKey(key)
+        ? Path.Combine(Directory, key.Replace('/', Path.DirectorySeparatorChar))
+        : throw new ArgumentException($"'{key}' is not a store key.", nameof(key));
+}

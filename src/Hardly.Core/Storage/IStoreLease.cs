@@ -1,0 +1,8 @@
+namespace Hardly.Storage;
+
+/// <summary>The sole right to a key of an <see cref="IStore"/>. Dispose it to let the next holder in.</summary>
+public interface IStoreLease : IAsyncDisposable
+{
+    /// <summary>Cancelled if the lease is taken away from a living holder. A lease on a file never is.</summary>
+    CancellationToken Lost { get; }
+}

@@ -1,0 +1,90 @@
+namespace Hardly.Storage;
+
+/// <summary>
+/// Appends whole lines to whichever file is at a path, beside any number of other writers.
+/// It follows the path when the file is renamed, deleted or truncated. One thread at a time may use it.
+/// </summary>
+internal sealed class LineFile(string path) : IDisposable
+{
+    private const int Missing = -1;
+    private const int SettleMilliseconds = 100;
+
+    private readonly FileInfo _info = new(path);
+    private FileInfo? _linkTarget;
+    private AppendHandle? _handle;
+    private long _expectedLength;
+
+    public string Path => _info.FullName;
+
+    /// <summary>Opens the file, creating it and its folder, to show that the path is usable.</summary>
+    public void Open() => Append([]);
+
+    /// <summary>Hands one or more lines, each with its line feed, to the OS in a single write.</summary>
+    public void Append(ReadOnlySpan<byte> lines)
+    {
+        try
+        {
+            // The length tells in one system call whether anyone else has touched the file since our last write.
+            if (_handle is null || CurrentLength() != _expectedLength)
+            {
+                Dispose();
+                _handle = new AppendHandle(Path);
+                _linkTarget = _info.ResolveLinkTarget(returnFinalTarget: true) as FileInfo;
+                _expectedLength = CurrentLength();
+                if (EndsMidLine())
+                {
+                    lines = (byte[])[(byte)'\n', .. lines];
+                }
+            }
+
+            _handle.Write(lines);
+            _expectedLength += lines.Length;
+        }
+        catch (Exception error) when (StorageException.IsFileFault(error))
+        {
+            Dispose();
+            throw StorageException.ForFile("write", Path, error);
+        }
+    }
+
+    /// <summary>Releases the file. A later append opens it again.</summary>
+    public void Dispose()
+    {
+        _handle?.Dispose();
+        _handle = null;
+    }
+
+    private long CurrentLength()
+    {
+        var file = _linkTarget ?? _info;
+        file.Refresh();
+        return file.Exists ? file.Length : Missing;
+    }
+
+    /// <summary>Whether a crash or a full disk left half a line, which must not swallow the next one.</summary>
+    private bool EndsMidLine()
+    {
+        if (_expectedLength <= 0)
+        {
+            return false;
+        }
+
+        try
+        {
+            using var reader = File.OpenHandle(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            Span<byte> last = stackalloc byte[1];
+            if (RandomAccess.Read(reader, last, _expectedLength - 1) == 0 || last[0] == '\n')
+            {
+                return false;
+            }
+
+            // Another process's write becomes visible a page at a time. Only an end that stays put is torn.
+            return !SpinWait.SpinUntil(() => CurrentLength() != _expectedLength, SettleMilliseconds);
+        }
+        catch (Exception error) when (StorageException.IsFileFault(error))
+        {
+            // The file has just been moved away, or may be written but not read. The append itself will tell.
+            return false;
+        }
+    }
+}

@@ -1,0 +1,33 @@
+namespace Hardly.Storage;
+
+/// <summary>How each platform says that someone else has a file open.</summary>
+internal static class SharingViolations
+{
+    private const int WindowsSharingViolation = unchecked((int)0x80070020);
+    private const int LinuxWouldBlock = 11;
+    private const int BsdWouldBlock = 35;
+    private const int Tries = 40;
+
+    public static bool IsHeld(IOException error) =>
+        error.HResult == (OperatingSystem.IsWindows() ? WindowsSharingViolation : OperatingSystem.IsLinux() ? LinuxWouldBlock : BsdWouldBlock);
+
+    /// <summary>
+    /// Windows refuses a file for a moment while a reader or a virus scanner has it open, or its deletion is pending.
+    /// This rides that out for up to a second.
+    /// </summary>
+    public static T Retry<T>(Func<T> work, bool retryWhenHeld = true)
+    {
+        for (var tries = 1; ; tries++)
+        {
+            try
+            {
+                return work();
+            }
+            catch (Exception error) when (OperatingSystem.IsWindows() && tries < Tries
+                && (error is UnauthorizedAccessException || (retryWhenHeld && error is IOException io && IsHeld(io))))
+            {
+                Thread.Sleep(tries);
+            }
+        }
+    }
+}

@@ -1,0 +1,16 @@
+using System.Globalization;
+
+namespace Hardly.Time;
+
+/// <summary>The timestamp of every stored format: UTC to the millisecond, as JavaScript's <c>toISOString</c> gives it.</summary>
+internal static class IsoTime
+{
+    private const int Length = 24;
+
+    public static string Format(DateTimeOffset time) =>
+        string.Concat(time.UtcDateTime.ToString("O", CultureInfo.InvariantCulture).AsSpan(0, Length - 1), "Z");
+
+    /// <summary>Reads a timestamp. One without an offset is UTC, whatever the machine's zone.</summary>
+    public static DateTimeOffset? Parse(string? text) =>
+        DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time) ? time : null;
+}

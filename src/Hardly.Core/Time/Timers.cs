@@ -1,0 +1,21 @@
+namespace Hardly.Time;
+
+/// <summary>Waits of any length. The runtime's timers refuse more than about 49 days.</summary>
+internal static class Timers
+{
+    private static readonly TimeSpan Longest = TimeSpan.FromDays(49);
+
+    /// <summary>Brings a due time into the range that a timer accepts, rounding up so that a short wait is not a spin.</summary>
+    public static TimeSpan Clamp(TimeSpan due) => TimeSpan.FromMilliseconds(Math.Ceiling(Math.Clamp(due.TotalMilliseconds, 0, Longest.TotalMilliseconds)));
+
+    /// <summary>Waits for at least <paramref name="delay"/>; a timer alone can fire a few milliseconds early.</summary>
+    public static async Task SleepAsync(this TimeProvider time, TimeSpan delay, CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        var start = time.GetTimestamp();
+        for (var left = delay; left > TimeSpan.Zero; left = delay - time.GetElapsedTime(start))
+        {
+            await Task.Delay(Clamp(left), time, cancellationToken).ConfigureAwait(false);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+@{
+    RootModule           = 'Hardly.psm1'
+    ModuleVersion        = '0.1.0'
+    GUID                 = '0c0f6f0b-5d7e-4f55-9c1b-7a3f2f6f8d41'
+    Author               = 'The Hardly contributors'
+    Copyright            = '(c) 2026 The Hardly contributors. MIT licence.'
+    Description          = 'What a script needs to run unattended: structured logs, retry, durable state and pollers.'
+    PowerShellVersion    = '7.4'
+    CompatiblePSEditions = @('Core')
+    FormatsToProcess     = @('lib/Hardly.Format.ps1xml')
+    FunctionsToExport    = @()
+    AliasesToExport      = @()
+    VariablesToExport    = @()
+    CmdletsToExport      = @(
+        # Logging
+        'New-HardlyLogger', 'Get-HardlyLogger', 'Set-HardlyLogger', 'Close-HardlyLogger', 'Write-HardlyLog'
+        # Retry
+        'Invoke-WithRetry', 'Test-HardlyTransientError', 'Get-HardlyBackoff'
+        # State
+        'Get-HardlyState', 'Set-HardlyState', 'Update-HardlyState', 'Remove-HardlyState', 'Open-HardlyState', 'New-HardlyStateMigration'
+        # Polling
+        'Start-HardlyPoller', 'Get-HardlyPoller', 'Stop-HardlyPoller', 'Invoke-HardlyPoller', 'Watch-HardlyChange'
+    )
+    PrivateData          = @{
+        PSData = @{
+            Tags = @('logging', 'retry', 'state', 'automation', 'PSEdition_Core', 'Linux', 'Windows', 'MacOS')
+        }
+    }
+}

@@ -1,0 +1,3 @@
+# A manifest cannot choose between the builds for PowerShell 7.4 (.NET 8) and 7.6 (.NET 10).
+$framework = if ([Environment]::Version.Major -ge 10) { 'net10.0' } else { 'net8.0' }
+Import-Module ([IO.Path]::Combine($PSScriptRoot, 'lib', $framework, 'Hardly.PowerShell.dll'))

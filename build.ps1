@@ -1,0 +1,42 @@
+#!/usr/bin/env pwsh
+#Requires -Version 7.4
+<#
+.SYNOPSIS
+Builds, checks and demonstrates Hardly. It needs the .NET 10 SDK, and fetches the rest.
+
+.PARAMETER Task
+build: the module, importable as ./Hardly.psd1. lint: formatting and analyzers.
+test: lint, unit tests and Pester. demo: the folder audit, run on this repository.
+
+.PARAMETER Filter
+Runs only the Pester files whose names match this wildcard.
+#>
+param(
+    [ValidateSet('build', 'lint', 'unit', 'pester', 'test', 'demo')]
+    [string[]] $Task = 'build',
+
+    [string] $Filter = '*'
+)
+
+Set-StrictMode -Version Latest
+$ErrorActionPreference = 'Stop'
+
+$toolsProject = Join-Path $PSScriptRoot 'build/Tools.proj'
+dotnet restore $toolsProject --verbosity quiet
+if ($LASTEXITCODE) { throw 'The build tools could not be restored from NuGet.' }
+
+$tools = (dotnet msbuild $toolsProject '-getProperty:NuGetPackageRoot,InvokeBuildVersion,PesterVersion' | ConvertFrom-Json).Properties
+$invokeBuild = Join-Path $tools.NuGetPackageRoot 'invoke-build' $tools.InvokeBuildVersion 'tools/Invoke-Build.ps1'
+$pester = Join-Path $tools.NuGetPackageRoot 'pester' $tools.PesterVersion 'tools/Pester.psd1'
+
+$tally = @{ Ran = $false; Passed = 0; Failed = 0; Skipped = 0 }
+try {
+    & $invokeBuild $Task (Join-Path $PSScriptRoot 'build/Tasks.ps1') -Pester $pester -Filter $Filter -Tally $tally
+}
+finally {
+    if ($tally.Ran) {
+        Write-Host ("$($tally.Passed) passed, $($tally.Failed) failed" + $(if ($tally.Skipped) { ", $($tally.Skipped) skipped" }))
+    }
+}
+
+exit [int] ($tally.Failed -gt 0)

@@ -1,0 +1,66 @@
+# The Invoke-Build tasks behind build.ps1.
+param(
+    [string] $Pester,
+    [string] $Filter,
+    [hashtable] $Tally
+)
+
+Set-StrictMode -Version Latest
+$BuildRoot = Split-Path $PSScriptRoot
+$frameworks = 'net8.0', 'net10.0'
+$results = Join-Path $BuildRoot 'artifacts/test-results'
+
+# Whatever imports the module runs in a process of its own, since a loaded assembly cannot be replaced.
+function Invoke-Pwsh([string[]] $Arguments) {
+    exec { dotnet (Join-Path $PSHOME 'pwsh.dll') -NoProfile -NonInteractive -File @Arguments }
+}
+
+function Add-Result([int] $Passed, [int] $Failed, [int] $Skipped) {
+    $Tally.Ran = $true
+    $Tally.Passed += $Passed
+    $Tally.Failed += $Failed
+    $Tally.Skipped += $Skipped
+}
+
+task build {
+    exec { dotnet build Hardly.slnx --configuration Release --verbosity quiet --disable-build-servers }
+    remove lib
+    foreach ($framework in $frameworks) {
+        $folder = New-Item "lib/$framework" -ItemType Directory
+        Copy-Item "artifacts/bin/Hardly.PowerShell/release_$framework/Hardly.*.dll" $folder
+    }
+
+    ./build/Write-Views.ps1 -Source src/Hardly.PowerShell/Views.psd1 -Destination lib/Hardly.Format.ps1xml
+    Invoke-Pwsh build/Write-Help.ps1
+}
+
+# The analyzers and the nullable checks run in the build, with warnings as errors.
+task lint build, {
+    exec { dotnet format Hardly.slnx --verify-no-changes --no-restore }
+    foreach ($script in exec { git ls-files --cached --others --exclude-standard '*.ps1' '*.psm1' '*.psd1' }) {
+        $faults = $null
+        $null = [Management.Automation.Language.Parser]::ParseFile((Join-Path $BuildRoot $script), [ref] $null, [ref] $faults)
+        assert (-not $faults) "$script does not parse: $faults"
+    }
+}
+
+task unit build, {
+    remove "$results/unit.trx"
+    dotnet test tests/unit --configuration Release --no-build --logger 'trx;LogFileName=unit.trx' --results-directory $results
+    $counts = ([xml] (Get-Content "$results/unit.trx" -Raw)).TestRun.ResultSummary.Counters
+    Add-Result $counts.passed ([Math]::Max([int] $counts.failed, [int] ($LASTEXITCODE -ne 0))) ($counts.total - $counts.executed)
+}
+
+task pester build, {
+    $report = Join-Path $results 'pester.json'
+    remove $report
+    Invoke-Pwsh tests/pester/Invoke-Suite.ps1, '-Pester', $Pester, '-Filter', $Filter, '-Report', $report
+    $counts = Get-Content $report -Raw | ConvertFrom-Json
+    Add-Result $counts.Passed $counts.Failed $counts.Skipped
+}
+
+task test lint, unit, pester
+
+task demo build, {
+    Invoke-Pwsh build/Invoke-Demo.ps1
+}

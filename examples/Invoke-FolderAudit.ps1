@@ -1,0 +1,127 @@
+#Requires -Version 7.4
+<#
+.SYNOPSIS
+Reports the files in a folder that were added, changed or removed since the last run.
+
+.DESCRIPTION
+Made to be scheduled. Each change is logged before the new state is saved, so a run that is killed reports its
+changes again. Two runs at once take turns, and report each change once. A file or folder that cannot be read
+is logged and keeps its last known state; it is not reported as removed.
+
+.PARAMETER Path
+The folder to audit. Links are not followed.
+
+.PARAMETER Exclude
+Wildcards for the names of files and folders to pass over.
+
+.PARAMETER DataDirectory
+Where the state and audit.jsonl are kept. It is never audited itself.
+
+.PARAMETER Watch
+Keeps going until it is stopped, and audits again whenever a name, size or time in the folder changes.
+
+.PARAMETER Interval
+How often -Watch looks.
+
+.EXAMPLE
+./Invoke-FolderAudit.ps1 -Path /etc | Export-Csv changes.csv
+#>
+[CmdletBinding()]
+param(
+    [Parameter(Mandatory)] [string] $Path,
+    [string[]] $Exclude = @(),
+    [string] $DataDirectory = (Join-Path ($env:STATE_TRACKER_DIR ?? "$HOME/.app-state") 'folder-audit'),
+    [switch] $Watch,
+    [string] $Interval = '5s'
+)
+
+Set-StrictMode -Version Latest
+$ErrorActionPreference = 'Stop'
+Import-Module (Join-Path $PSScriptRoot '../Hardly.psd1')
+
+if (-not (Test-Path -LiteralPath $Path -PathType Container)) { throw "'$Path' is not a folder." }
+$root = [IO.Path]::TrimEndingDirectorySeparator((Get-Item -LiteralPath $Path -Force).FullName)
+$DataDirectory = [IO.Path]::TrimEndingDirectorySeparator($PSCmdlet.GetUnresolvedProviderPathFromPSPath($DataDirectory))
+if ($DataDirectory -eq $root) { throw 'The audit cannot keep its data in the folder that it audits. Give another -DataDirectory.' }
+
+$log = New-HardlyLogger audit -Path (Join-Path $DataDirectory 'audit.jsonl')
+$stateKey = 'folder-' + [Convert]::ToHexString([Security.Cryptography.SHA256]::HashData([Text.Encoding]::UTF8.GetBytes($root)), 0, 8)
+
+function Get-AuditedFile([IO.DirectoryInfo] $Folder, [Collections.Generic.List[string]] $Unreadable) {
+    try { $entries = $Folder.GetFileSystemInfos() }
+    catch {
+        # Without this, a share that has gone away would look like the removal of every file.
+        if ($Folder.FullName -eq $root) { throw }
+        $log.Warn('Cannot list a folder', @{ path = $Folder.FullName; reason = $_.Exception.GetBaseException().Message })
+        $Unreadable.Add((Get-RelativePath $Folder) + '/')
+        return
+    }
+
+    foreach ($entry in $entries) {
+        if ($entry.LinkTarget -or $entry.FullName -eq $DataDirectory -or $Exclude.Where({ $entry.Name -like $_ })) { continue }
+        if ($entry -is [IO.DirectoryInfo]) { Get-AuditedFile $entry $Unreadable } else { $entry }
+    }
+}
+
+function Get-RelativePath([IO.FileSystemInfo] $Entry) {
+    [IO.Path]::GetRelativePath($root, $Entry.FullName).Replace([IO.Path]::DirectorySeparatorChar, '/')
+}
+
+function Get-ContentHash([IO.FileInfo] $File) {
+    # A pipe or a device has no length either, and opening one could wait forever.
+    if ($File.Length -eq 0) { return [Convert]::ToHexString([Security.Cryptography.SHA256]::HashData([byte[]] @())) }
+    Invoke-WithRetry { (Get-FileHash -LiteralPath $File.FullName).Hash } -Delay 200ms -When { $File.Refresh(); $File.Exists } -Logger $log
+}
+
+function Get-Inventory([hashtable] $Known) {
+    $inventory = [hashtable]::new([StringComparer]::Ordinal)
+    $unreadable = [Collections.Generic.List[string]]::new()
+    foreach ($file in Get-AuditedFile $root $unreadable) {
+        $name = Get-RelativePath $file
+        try { $inventory[$name] = [ordered] @{ path = $name; length = $file.Length; hash = Get-ContentHash $file } }
+        catch {
+            if (-not [IO.File]::Exists($file.FullName)) { continue }
+            $log.Warn('Cannot read a file', @{ path = $name; reason = $_.Exception.Message })
+            if ($Known.ContainsKey($name)) { $inventory[$name] = $Known[$name] }
+        }
+    }
+
+    foreach ($folder in $unreadable) {
+        $Known.GetEnumerator().Where({ $_.Key.StartsWith($folder, [StringComparison]::Ordinal) }).ForEach({ $inventory[$_.Key] = $_.Value })
+    }
+
+    $inventory
+}
+
+function Compare-Inventory([hashtable] $Before, [hashtable] $After) {
+    $names = [Collections.Generic.SortedSet[string]]::new([string[]] @($Before.get_Keys(); $After.get_Keys()), [StringComparer]::Ordinal)
+    foreach ($name in $names) {
+        $old, $new = $Before[$name], $After[$name]
+        $change = if (-not $old) { 'Added' } elseif (-not $new) { 'Removed' } elseif ($old.hash -ne $new.hash) { 'Changed' }
+        if ($change) { [pscustomobject] @{ Change = $change; Path = $name; Length = ($new ?? $old).length; Hash = ($new ?? $old).hash } }
+    }
+}
+
+function Invoke-Audit {
+    $changes = [Collections.Generic.List[object]]::new()
+    Update-HardlyState $stateKey -Directory $DataDirectory -Default @{ folder = $root; files = $null } {
+        $known = [hashtable]::new([StringComparer]::Ordinal)
+        foreach ($file in $_.files) { $known[$file.path] = $file }
+        $inventory = Get-Inventory $known
+        $changes.AddRange(@(Compare-Inventory $known $inventory))
+
+        # On the first run every file is new, which is not worth a line each.
+        if ($null -ne $_.files) { $changes.ForEach({ param($change) $log.Info($change.Change, @{ path = $change.Path; hash = $change.Hash }) }) }
+        $_.files = @($inventory.get_Values())
+        $summary = if ($changes.Count) { 'Audit finished' } else { 'Audit finished: no changes' }
+        $log.Info($summary, [ordered] @{ folder = $root; files = $inventory.get_Count(); changes = $changes.Count })
+    }
+
+    $changes
+}
+
+if (-not $Watch) { return Invoke-Audit }
+
+# Listing is cheap, so the poller lists, and only a change in the listing leads to hashing.
+$listing = { Get-AuditedFile $root ([Collections.Generic.List[string]]::new()) | Sort-Object FullName }
+Watch-HardlyChange $listing -Interval $Interval -Property FullName, Length, LastWriteTimeUtc -Logger $log | ForEach-Object { Invoke-Audit }

@@ -1,0 +1,117 @@
+using Hardly.PowerShell.Hosting;
+using Hardly.PowerShell.Scripting;
+
+namespace Hardly.PowerShell;
+
+/// <summary>The base of every cmdlet. It turns a stop into a cancellation, and Core's exceptions into error records.</summary>
+public abstract class HardlyCmdlet : PSCmdlet
+{
+    [ThreadStatic]
+    private static HardlyCmdlet? t_running;
+
+    private readonly Thread _thread = Thread.CurrentThread;
+    private CallerThread? _caller;
+
+    /// <summary>The innermost Hardly cmdlet that is running on this thread.</summary>
+    internal static HardlyCmdlet? Running => t_running;
+
+    internal RunspaceContext Session => field ??= RunspaceContext.Current;
+
+    internal CallerThread Caller
+    {
+        get
+        {
+            // StopProcessing asks for it from another thread.
+            if (_caller is null)
+            {
+                Interlocked.CompareExchange(ref _caller, new CallerThread(_thread), null);
+            }
+
+            return _caller;
+        }
+    }
+
+    /// <summary>Cancelled by Ctrl+C, and when the pipeline ends early.</summary>
+    internal CancellationToken Cancellation => Caller.Cancellation;
+
+    /// <summary>Writes a record to the stream that its type belongs to. A <see cref="PSObject"/> is always output.</summary>
+    internal void WriteRecord(object record)
+    {
+        switch (record)
+        {
+            case ErrorRecord error:
+                WriteError(error);
+                break;
+            case WarningRecord warning:
+                WriteWarning(warning.Message);
+                break;
+            case VerboseRecord verbose:
+                WriteVerbose(verbose.Message);
+                break;
+            case DebugRecord debug:
+                WriteDebug(debug.Message);
+                break;
+            case InformationRecord information:
+                WriteInformation(information);
+                break;
+            default:
+                WriteObject(record);
+                break;
+        }
+    }
+
+    /// <summary>Makes a literal path absolute against PowerShell's location, which is not the process's.</summary>
+    internal string ResolvePath(string path)
+    {
+        var resolved = SessionState.Path.GetUnresolvedProviderPathFromPSPath(path, out var provider, out _);
+        return provider.Name == "FileSystem"
+            ? resolved
+            : throw new UsageException("NotAFilePath", $"'{path}' is in the {provider.Name} provider. Give a file system path.");
+    }
+
+    internal bool IsBound(string parameter) => MyInvocation.BoundParameters.ContainsKey(parameter);
+
+    protected sealed override void BeginProcessing() => Guard(static cmdlet => cmdlet.Begin());
+
+    protected sealed override void ProcessRecord() => Guard(static cmdlet => cmdlet.Process());
+
+    protected sealed override void EndProcessing() => Guard(static cmdlet => cmdlet.End());
+
+    protected sealed override void StopProcessing() => Caller.Cancel();
+
+    private protected virtual void Begin()
+    {
+    }
+
+    private protected virtual void Process()
+    {
+    }
+
+    private protected virtual void End()
+    {
+    }
+
+    private void Guard(Action<HardlyCmdlet> step)
+    {
+        var outer = t_running;
+        t_running = this;
+        try
+        {
+            step(this);
+        }
+        catch (RuntimeException error) when (error is not PipelineStoppedException)
+        {
+            // The flag makes the engine pass a script's error on as it is, instead of wrapping it as this cmdlet's.
+            error.WasThrownFromThrowStatement = true;
+            throw;
+        }
+        catch (Exception error) when (ErrorRecords.IsKnown(error))
+        {
+            ThrowTerminatingError(ErrorRecords.From(error));
+        }
+        finally
+        {
+            t_running = outer;
+        }
+    }
+}

@@ -1,0 +1,204 @@
+using Hardly.Lifetime;
+using Hardly.PowerShell.Scripting;
+
+namespace Hardly.PowerShell.Hosting;
+
+/// <summary>A background service as a PowerShell job.</summary>
+public abstract class ServiceJob : Job
+{
+    private const int MaxUnreadRecords = 1_000;
+
+    // After the grace period a block is interrupted. One that is stuck in a .NET call cannot be, and is left behind.
+    private static readonly TimeSpan InterruptDeadline = TimeSpan.FromSeconds(1);
+
+    private readonly CancellationTokenSource _stopping = new();
+    private readonly CancellationTokenSource _interrupting = new();
+    private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly RunspaceContext _session;
+    private volatile HardlyCmdlet? _waiter;
+    private Task? _run;
+    private int _stopBegun;
+    private long _dropped;
+
+    private protected ServiceJob(HardlyCmdlet starter, string kind, string? name)
+        : base(starter.MyInvocation.Line.Trim())
+    {
+        _session = starter.Session;
+        PSJobTypeName = "Hardly" + kind;
+        Name = name ?? FormattableString.Invariant($"{kind}{Id}");
+    }
+
+    public bool IsRunning => !_ended.Task.IsCompleted;
+
+    /// <summary>How many records were dropped, oldest first, because nobody received them.</summary>
+    public long DroppedRecords => Interlocked.Read(ref _dropped);
+
+    public override string Location => "localhost";
+
+    public override string StatusMessage => DroppedRecords == 0 ? "" : FormattableString.Invariant($"{DroppedRecords} unread records were dropped.");
+
+    public override bool HasMoreData => Output.Count + Error.Count + Warning.Count + Verbose.Count + Debug.Count + Information.Count > 0;
+
+    /// <summary>Cancelled when the service should take on no more work.</summary>
+    internal CancellationToken Stopping => _stopping.Token;
+
+    /// <summary>Cancelled when the work in hand has used up its grace period.</summary>
+    internal CancellationToken Interrupting => _interrupting.Token;
+
+    private protected virtual TimeSpan GracePeriod => TimeSpan.FromSeconds(10);
+
+    public override void StopJob()
+    {
+        BeginStop();
+
+        // A block that stops its own service would wait for itself.
+        if (!BackgroundRunspace.IsRunningFor(this))
+        {
+            _ended.Task.Wait();
+        }
+    }
+
+    internal bool HasName(string name) => Name.Equals(name, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Starts the service. The cmdlet outputs the job; or, with <paramref name="wait"/>, all that the service writes until it stops.</summary>
+    internal void Launch(HardlyCmdlet starter, bool wait)
+    {
+        _session.Services.Add(this);
+        _session.Own(this);
+        SetJobState(JobState.Running);
+        if (wait)
+        {
+            using (this)
+            {
+                Follow(starter);
+            }
+        }
+        else
+        {
+            _run ??= Task.Run(RunToEndAsync);
+            starter.JobRepository.Add(this);
+            starter.WriteObject(this);
+        }
+    }
+
+    /// <summary>Passes what the service writes to a cmdlet until it stops. Ctrl+C and SIGTERM stop it gracefully.</summary>
+    internal void Follow(HardlyCmdlet cmdlet)
+    {
+        using var terminate = ProcessLifetime.OnTerminate(BeginStop);
+        using var stop = cmdlet.Cancellation.Register(BeginStop);
+        _waiter = cmdlet;
+        try
+        {
+            _run ??= Task.Run(RunToEndAsync);
+            cmdlet.Caller.Wait(_ended.Task);
+        }
+        finally
+        {
+            _waiter = null;
+            cmdlet.Caller.Close();
+        }
+    }
+
+    /// <summary>Stops the service and waits for it, unless Ctrl+C comes first.</summary>
+    internal void Stop(HardlyCmdlet cmdlet)
+    {
+        BeginStop();
+        if (!BackgroundRunspace.IsRunningFor(this))
+        {
+            cmdlet.Caller.Wait(_ended.Task.WaitAsync(cmdlet.Cancellation));
+        }
+    }
+
+    /// <summary>Takes a record from any thread, for <c>Receive-Job</c> or the waiting cmdlet.</summary>
+    internal void Write(object record)
+    {
+        if (_waiter is { } cmdlet)
+        {
+            cmdlet.Caller.Send(() => cmdlet.WriteRecord(record));
+            return;
+        }
+
+        _ = record switch
+        {
+            ErrorRecord error => Keep(Error, error),
+            WarningRecord warning => Keep(Warning, warning),
+            VerboseRecord verbose => Keep(Verbose, verbose),
+            DebugRecord debug => Keep(Debug, debug),
+            InformationRecord information => Keep(Information, information),
+            _ => Keep(Output, PSObject.AsPSObject(record)),
+        };
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing)
+        {
+            StopJob();
+            _session.Services.Remove(this);
+        }
+
+        base.Dispose(disposing);
+    }
+
+    /// <summary>Runs until <see cref="Stopping"/> is cancelled, and then releases all that the service holds.</summary>
+    private protected abstract Task RunAsync();
+
+    private protected void BeginStop()
+    {
+        if (Interlocked.Exchange(ref _stopBegun, 1) == 0)
+        {
+            _interrupting.CancelAfter(Time.Timers.Clamp(GracePeriod));
+            _stopping.Cancel();
+        }
+    }
+
+    private async Task RunToEndAsync()
+    {
+        var state = JobState.Stopped;
+        using var abandon = new CancellationTokenSource();
+        using var interrupted = Interrupting.Register(() => abandon.CancelAfter(InterruptDeadline));
+        try
+        {
+            await Task.Run(RunAsync).WaitAsync(abandon.Token).ConfigureAwait(false);
+        }
+        catch (OperationCanceledException) when (abandon.IsCancellationRequested)
+        {
+            Write(new WarningRecord($"A script block of '{Name}' is inside a call that cannot be interrupted. It ends when that call returns."));
+        }
+        catch (Exception error)
+        {
+            state = JobState.Failed;
+            Write(ErrorRecords.From(error));
+        }
+
+        _session.Release(this);
+        SetJobState(state);
+        _ended.SetResult();
+    }
+
+    private bool Keep<T>(PSDataCollection<T> stream, T record)
+    {
+        bool full;
+        lock (((System.Collections.ICollection)stream).SyncRoot)
+        {
+            if (!stream.IsOpen)
+            {
+                return false;
+            }
+
+            full = stream.Count >= MaxUnreadRecords;
+            if (full)
+            {
+                stream.RemoveAt(0);
+            }
+        }
+
+        stream.Add(record);
+        if (full && Interlocked.Increment(ref _dropped) == 1)
+        {
+            Write(new WarningRecord($"'{Name}' keeps the newest {MaxUnreadRecords} unread records of each stream. DroppedRecords counts the others."));
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,14 @@
+namespace Hardly.PowerShell.Polling;
+
+[Cmdlet(VerbsCommon.Get, "HardlyPoller")]
+[OutputType(typeof(PollerJob))]
+public sealed class GetPollerCommand : HardlyCmdlet
+{
+    [Parameter(Position = 0), ValidateNotNullOrEmpty, SupportsWildcards]
+    public string[]? Name { get; set; }
+
+    private protected override void Process() => WriteObject(
+        Name?.SelectMany(name => Session.Services.Find<PollerJob>(name, PollerJob.Kind)).Distinct().ToList()
+            ?? Session.Services.All<PollerJob>().FindAll(poller => poller.IsRunning),
+        enumerateCollection: true);
+}

@@ -1,0 +1,39 @@
+using Hardly.PowerShell.Hosting;
+using Hardly.PowerShell.Scripting;
+
+namespace Hardly.PowerShell.Polling;
+
+/// <summary>A poller that runs in the background.</summary>
+public sealed class PollerJob : ServiceJob
+{
+    internal const string Kind = "Poller";
+
+    private readonly BackgroundRunspace _runspace;
+    private readonly ScriptPoller _script;
+
+    internal PollerJob(StartPollerCommand cmdlet)
+        : base(cmdlet, Kind, cmdlet.Name)
+    {
+        Interval = cmdlet.Interval;
+        _runspace = new BackgroundRunspace(new ScriptCapture(cmdlet, cmdlet.ScriptBlock, cmdlet.OnChange, cmdlet.OnError), Write, this);
+        _script = new ScriptPoller(cmdlet, _runspace, Write, Interrupting);
+    }
+
+    public TimeSpan Interval { get; }
+
+    public long PollCount => _script.Poller.Polls;
+
+    public long ChangeCount => _script.Poller.Changes;
+
+    public long ErrorCount => _script.Poller.Errors;
+
+    internal void Trigger(TimeSpan debounce) => _script.Poller.Trigger(debounce);
+
+    private protected override async Task RunAsync()
+    {
+        await using (_runspace.ConfigureAwait(false))
+        {
+            await _script.Poller.RunAsync(Stopping).ConfigureAwait(false);
+        }
+    }
+}

@@ -1,0 +1,101 @@
+using Hardly.Polling;
+using Hardly.PowerShell.Hosting;
+using Hardly.PowerShell.Scripting;
+using Hardly.PowerShell.Values;
+
+namespace Hardly.PowerShell.Polling;
+
+/// <summary>Connects a poller's script blocks to Core's <see cref="Poller{T}"/>, on the caller's thread or in the background.</summary>
+internal sealed class ScriptPoller
+{
+    private readonly PollerCmdlet _settings;
+    private readonly IBlockRunner _runner;
+    private readonly Reporter _reporter;
+    private readonly Action<object> _writeRecord;
+    private readonly PropertyFilter _filter;
+    private readonly CancellationToken _interrupt;
+    private (string Message, long Poll)? _lastFailure;
+
+    /// <param name="settings">The cmdlet's parameters.</param>
+    /// <param name="runner">Where the blocks run.</param>
+    /// <param name="writeRecord">Takes changes and warnings, on any thread.</param>
+    /// <param name="interrupt">Interrupts a handler. A fetch is interrupted as soon as the poller is stopped.</param>
+    public ScriptPoller(PollerCmdlet settings, IBlockRunner runner, Action<object> writeRecord, CancellationToken interrupt)
+    {
+        (_settings, _runner, _writeRecord, _interrupt) = (settings, runner, writeRecord, interrupt);
+        _reporter = new Reporter(settings.Logger, writeRecord);
+        _filter = new PropertyFilter(settings.Property, settings.ExcludeProperty, message => _reporter.Trouble(message));
+        Poller = new(new PollerOptions<Result>
+        {
+            Interval = settings.Interval,
+            Fetch = stop => runner.RunAsync(settings.ScriptBlock, Fetch, stop),
+            Snapshot = result => result.Snapshot,
+            OnChange = OnChangeAsync,
+            OnError = OnErrorAsync,
+            StateKey = settings.StateKey,
+            Store = settings.StateKey is null ? null : settings.OpenStore(),
+        });
+    }
+
+    public Poller<Result> Poller { get; }
+
+    private Result Fetch(ScriptBlock block)
+    {
+        // The snapshot is taken here, since reading a script property runs script.
+        var value = Blocks.AsValue(Blocks.Attempt(block, new FailureWatch(FailureWatch.ZeroOnly)));
+        var snapshot = Snapshot(value);
+        return new Result(ContainerCopy.Of(value), snapshot);
+    }
+
+    private object? Snapshot(object? value) => ScriptValues.ToSnapshot(_filter.Apply(value));
+
+    private async ValueTask OnChangeAsync(Change<Result> change)
+    {
+        var report = await _runner.RunAsync(_settings.OnChange ?? _settings.ScriptBlock, block =>
+        {
+            // An object that was changed in place no longer shows what it was. Its snapshot does.
+            var isIntact = change.Previous is { } result && Differences.Between(result.Snapshot, Snapshot(result.Value)).Count == 0;
+            var previous = isIntact ? change.Previous!.Value : ScriptValues.ToObject(change.PreviousSnapshot);
+            if (_settings.OnChange is not null)
+            {
+                Blocks.Run(block, change.Current.Value, previous);
+            }
+
+            return new PollChange(change.Current.Value, previous, change.Timestamp, [.. change.ChangedPaths]);
+        }, _interrupt).ConfigureAwait(false);
+        _writeRecord(report);
+    }
+
+    private async ValueTask OnErrorAsync(Exception error)
+    {
+        if (_settings.OnError is null)
+        {
+            Warn("A poll failed", error);
+            return;
+        }
+
+        try
+        {
+            await _runner.RunAsync(_settings.OnError, block => Blocks.Run(block, ErrorRecords.From(error)), _interrupt).ConfigureAwait(false);
+        }
+        catch (Exception handlerError) when (handlerError is not OperationCanceledException)
+        {
+            Warn($"A poll failed ({error.Message}), and so did -OnError", handlerError);
+        }
+    }
+
+    /// <summary>Warns once for a run of polls that fail in the same way.</summary>
+    private void Warn(string what, Exception error)
+    {
+        var message = $"{what}: {ErrorRecords.From(error)}";
+        if (_lastFailure != (message, Poller.Polls - 1))
+        {
+            _reporter.Trouble(message, error: error);
+        }
+
+        _lastFailure = (message, Poller.Polls);
+    }
+
+    /// <summary>What a fetch returned, and the part of it that is compared.</summary>
+    internal sealed record Result(object? Value, object? Snapshot);
+}

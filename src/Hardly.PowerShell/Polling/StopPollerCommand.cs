@@ -1,0 +1,14 @@
+namespace Hardly.PowerShell.Polling;
+
+[Cmdlet(VerbsLifecycle.Stop, "HardlyPoller", SupportsShouldProcess = true, DefaultParameterSetName = nameof(Poller))]
+[OutputType(typeof(void))]
+public sealed class StopPollerCommand : PollerTargetCmdlet
+{
+    private protected override void Process()
+    {
+        foreach (var poller in Targets.Where(poller => ShouldProcess(poller.Name, "Stop poller")))
+        {
+            poller.Stop(this);
+        }
+    }
+}

@@ -1,0 +1,22 @@
+using Hardly.PowerShell.Scripting;
+
+namespace Hardly.PowerShell.Polling;
+
+[Cmdlet(VerbsCommon.Watch, "HardlyChange")]
+[OutputType(typeof(PollChange))]
+public sealed class WatchChangeCommand : PollerCmdlet
+{
+    private protected override void Process() => Caller.Wait(new ScriptPoller(this, Caller, Write, Cancellation).Poller.RunAsync(Cancellation));
+
+    private void Write(object record)
+    {
+        Caller.Send(() => WriteRecord(record));
+
+        // Select-Object -First stops the pipeline after taking a change, which then counts as delivered.
+        // After any other stop it does not, and a stored baseline offers it again.
+        if (Cancellation.IsCancellationRequested && !EngineInternals.WasEndedByDownstream(this))
+        {
+            throw new OperationCanceledException(Cancellation);
+        }
+    }
+}

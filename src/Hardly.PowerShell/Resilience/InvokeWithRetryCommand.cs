@@ -1,0 +1,121 @@
+using Hardly.Logging;
+using Hardly.PowerShell.Hosting;
+using Hardly.PowerShell.Scripting;
+using Hardly.PowerShell.Values;
+using Hardly.Resilience;
+using Hardly.Time;
+
+namespace Hardly.PowerShell.Resilience;
+
+[Cmdlet(VerbsLifecycle.Invoke, "WithRetry", DefaultParameterSetName = Series)]
+[OutputType(typeof(object))]
+public sealed class InvokeWithRetryCommand : BackoffCmdlet
+{
+    private const string ConditionNotMet = "RetryConditionNotMet";
+
+    private Exception? _unmet;
+
+    [Parameter(Mandatory = true, Position = 0)]
+    public ScriptBlock ScriptBlock { get; set; } = null!;
+
+    [Parameter, ValidateRange(1, int.MaxValue)]
+    public int Attempts { get; set; } = 3;
+
+    [Parameter]
+    public BackoffKind Backoff { get; set; }
+
+    [Parameter]
+    public ScriptBlock? When { get; set; }
+
+    [Parameter]
+    public SwitchParameter Transient { get; set; }
+
+    [Parameter]
+    public ScriptBlock? Until { get; set; }
+
+    [Parameter]
+    public ScriptBlock? OnRetry { get; set; }
+
+    [Parameter, Duration(Positive = true)]
+    public TimeSpan? Timeout { get; set; }
+
+    [Parameter, Duration(Positive = true)]
+    public TimeSpan? AttemptTimeout { get; set; }
+
+    [Parameter, Duration]
+    public TimeSpan MaxRetryAfter { get; set; } = TimeSpan.FromMinutes(5);
+
+    [Parameter, ValidateNotNullOrEmpty]
+    public int[]? SuccessExitCode { get; set; }
+
+    [Parameter(ValueFromPipeline = true)]
+    public PSObject? InputObject { get; set; }
+
+    [Parameter]
+    public Logger? Logger { get; set; }
+
+    private RetryOptions Options => field ??= new()
+    {
+        Attempts = Attempts,
+        Backoff = CreateBackoff(Backoff),
+        Timeout = Timeout,
+        AttemptTimeout = AttemptTimeout,
+        MaxRetryAfter = MaxRetryAfter,
+        RetryAfter = ScriptFailures.RetryAfter,
+        ShouldRetry = (failure, attempt) => Caller.RunAsync(() => ShouldRetry(failure, attempt)),
+        OnRetry = retry => Caller.RunAsync(() => Announce(retry)),
+    };
+
+    private protected override void Process()
+    {
+        IReadOnlyList<object?> output;
+        try
+        {
+            output = Caller.Wait(Retry.RunAsync(interrupt => Caller.RunAsync(ScriptBlock, Attempt, interrupt), Options, Cancellation));
+        }
+        catch (Exception failure) when (ErrorRecords.IsKnown(failure))
+        {
+            // However the block failed, what follows it must not run as if it had worked.
+            throw ErrorRecords.Thrown(failure);
+        }
+
+        foreach (var item in output)
+        {
+            WriteObject(item);
+        }
+    }
+
+    private IReadOnlyList<object?> Attempt(ScriptBlock block)
+    {
+        var watch = new FailureWatch(SuccessExitCode ?? FailureWatch.ZeroOnly);
+        var output = Blocks.Attempt(block, watch, IsBound(nameof(InputObject)) ? [InputObject] : []);
+        return Until is null || Blocks.Test(Until, [Blocks.AsValue(output)])
+            ? output
+            : throw (_unmet = new UsageException(
+                ConditionNotMet, $"The result did not meet -Until {{{Until}}}. The last result is the error's TargetObject.", ErrorCategory.InvalidResult, Blocks.AsValue(output)));
+    }
+
+    private bool ShouldRetry(Exception failure, int attempt) => failure == _unmet
+        || ((!Transient || ScriptFailures.Judge(failure) >= Transience.Transient) && (When is null || Blocks.Test(When, ErrorRecords.From(failure), attempt)));
+
+    private void Announce(RetryInfo retry)
+    {
+        var error = ErrorRecords.From(retry.Exception);
+        var which = FormattableString.Invariant($"Attempt {retry.Attempt} of {retry.Attempts}");
+        var next = $"retrying in {Duration.Format(retry.Delay)}";
+        if (retry.Exception == _unmet)
+        {
+            WriteVerbose($"{which} did not meet -Until; {next}.");
+        }
+        else if (OnRetry is null || Logger is not null)
+        {
+            var context = new { attempt = retry.Attempt, attempts = retry.Attempts, delayMs = (long)retry.Delay.TotalMilliseconds };
+            new Reporter(Logger, WriteRecord).Trouble($"{which} failed; {next}: {error}", context, retry.Exception);
+        }
+
+        if (OnRetry is not null)
+        {
+            Blocks.Run(OnRetry, error, retry);
+        }
+    }
+}

@@ -1,0 +1,22 @@
+using Hardly.PowerShell.Values;
+using Hardly.Resilience;
+
+namespace Hardly.PowerShell.Resilience;
+
+[Cmdlet(VerbsDiagnostic.Test, "HardlyTransientError")]
+[OutputType(typeof(bool))]
+public sealed class TestTransientErrorCommand : HardlyCmdlet
+{
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), AllowNull, Alias("InputObject", "Exception")]
+    public object? ErrorRecord { get; set; }
+
+    [Parameter]
+    public SwitchParameter Connection { get; set; }
+
+    private protected override void Process()
+    {
+        var value = ScriptValues.Unwrap(ErrorRecord);
+        var failure = (value as ErrorRecord)?.Exception ?? value as Exception;
+        WriteObject(failure is not null && ScriptFailures.Judge(failure) >= (Connection ? Transience.Unreachable : Transience.Transient));
+    }
+}

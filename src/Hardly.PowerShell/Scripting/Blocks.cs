@@ -1,0 +1,76 @@
+using System.Collections.ObjectModel;
+using System.Runtime.CompilerServices;
+
+namespace Hardly.PowerShell.Scripting;
+
+/// <summary>
+/// Runs a script block on this thread, in a child of the scope it belongs to. The first argument is <c>$_</c>, and all
+/// bind to <c>param()</c>; with no arguments, <c>$_</c> stays the caller's. <c>break</c> and <c>continue</c> end the block only.
+/// </summary>
+internal static class Blocks
+{
+    // The loop is there for a stray break or continue to end. The block can see these variables, hence their names.
+    private const string Call = "do { & $__hardlyBlock @__hardlyArguments } while ($false)";
+    private const string Parameters = "[System.Diagnostics.DebuggerHidden()] param($__hardlyBlock, $__hardlyArguments, $__hardlyOutput, $__hardlyIsFailure) ";
+    private const string CollectScript = Parameters + Call;
+    private const string StreamScript = Parameters + "& { " + Call + " } | & { process { $__hardlyOutput.Invoke($_) } }";
+
+    // Output is set aside before the streams merge, so what reaches the filter is exactly the error stream.
+    private const string AttemptScript = Parameters
+        + "& { $__hardlyOutput.Value = @(" + Call + ") } 2>&1 | & { process { if ($__hardlyIsFailure.Invoke($_)) { throw $_ } } }";
+
+    private static readonly ConditionalWeakTable<SessionState, Dictionary<string, ScriptBlock>> Wrappers = [];
+
+    /// <summary>Returns the block's output. Its non-terminating errors go to the error stream.</summary>
+    public static IReadOnlyList<object?> Run(ScriptBlock block, params object?[] arguments) => Invoke(CollectScript, block, arguments, []);
+
+    /// <summary>Whether the block's output is true, as <c>if</c> would judge it.</summary>
+    public static bool Test(ScriptBlock block, params object?[] arguments) => LanguagePrimitives.IsTrue(AsValue(Run(block, arguments)));
+
+    /// <summary>Hands over each piece of output as the block writes it.</summary>
+    public static void Stream(ScriptBlock block, Action<object?> output, params object?[] arguments) => Invoke(StreamScript, block, arguments, [], output);
+
+    /// <summary>Returns the block's output, unless it fails in any way that <paramref name="watch"/> knows; then it throws.</summary>
+    public static IReadOnlyList<object?> Attempt(ScriptBlock block, FailureWatch watch, params object?[] arguments)
+    {
+        var output = new StrongBox<object?[]>([]);
+        var session = EngineInternals.SessionOf(block);
+        watch.During(session, () => Invoke(AttemptScript, block, arguments, watch.Preferences(session), output, watch.IsFailure));
+        return output.Value!;
+    }
+
+    /// <summary>Output as an assignment would hold it: null, the one item, or an array.</summary>
+    public static object? AsValue(IReadOnlyList<object?> output) => output switch
+    {
+        [] => null,
+        [var only] => only,
+        _ => output.ToArray(),
+    };
+
+    private static Collection<PSObject> Invoke(
+        string script, ScriptBlock block, object?[] arguments, List<PSVariable> variables, object? output = null, Func<object, bool>? isFailure = null)
+    {
+        // The wrapper runs in the block's own session state, or a block from a module would not see the $_ set here.
+        var session = EngineInternals.SessionOf(block);
+        var wrappers = Wrappers.GetOrCreateValue(session);
+        if (!wrappers.TryGetValue(script, out var wrapper))
+        {
+            wrappers[script] = wrapper = EngineInternals.CreateIn(session, script);
+        }
+
+        if (arguments.Length > 0)
+        {
+            variables.Add(new PSVariable("_", arguments[0]));
+        }
+
+        try
+        {
+            return wrapper.InvokeWithContext((Dictionary<string, ScriptBlock>?)null, variables, block, arguments, output, isFailure);
+        }
+        catch (LoopFlowException)
+        {
+            // A break with a label passes the wrapper's loop.
+            return [];
+        }
+    }
+}

@@ -1,0 +1,172 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Management.Automation.Runspaces;
+using System.Runtime.ExceptionServices;
+
+namespace Hardly.PowerShell.Scripting;
+
+/// <summary>
+/// Lets the pipeline's thread wait for Core's tasks, and meanwhile do for them what only it may do:
+/// run the caller's blocks, and write to the streams.
+/// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "A token source without a timer holds nothing to release.")]
+internal sealed class CallerThread(Thread thread) : IBlockRunner
+{
+    private const int StopCheckMilliseconds = 200;
+
+    private readonly Queue<Action> _work = new();
+    private readonly CancellationTokenSource _cancellation = new();
+    private bool _checksForStop;
+    private bool _closed;
+    private ExceptionDispatchInfo? _halt;
+
+    public CancellationToken Cancellation => _cancellation.Token;
+
+    /// <summary>Waits inside a method that a script called. No cmdlet is there to hear of Ctrl+C, so this looks for it.</summary>
+    public static void WaitInMethod(Func<CallerThread, Task> start)
+    {
+        var caller = new CallerThread(Thread.CurrentThread) { _checksForStop = Runspace.DefaultRunspace is not null };
+        caller.Wait(start(caller));
+    }
+
+    public void Cancel() => _cancellation.Cancel();
+
+    public T Wait<T>(ValueTask<T> task)
+    {
+        if (task.IsCompletedSuccessfully && _halt is null)
+        {
+            return task.Result;
+        }
+
+        var pending = task.AsTask();
+        Wait(pending);
+        return pending.Result;
+    }
+
+    public void Wait(ValueTask task) => Wait(task.AsTask());
+
+    public void Wait(Task task)
+    {
+        if (!task.IsCompleted)
+        {
+            task.ConfigureAwait(false).GetAwaiter().UnsafeOnCompleted(() => Post(() => { }));
+        }
+
+        while (Next(task) is { } work)
+        {
+            work();
+        }
+
+        _halt?.Throw();
+        try
+        {
+            task.GetAwaiter().GetResult();
+        }
+        catch (OperationCanceledException) when (_cancellation.IsCancellationRequested)
+        {
+            throw new PipelineStoppedException();
+        }
+    }
+
+    /// <summary>Says that this thread will wait no more. Work that is sent to it later is cancelled.</summary>
+    public void Close()
+    {
+        lock (_work)
+        {
+            _closed = true;
+        }
+
+        while (Next(Task.CompletedTask) is { } work)
+        {
+            work();
+        }
+    }
+
+    // The engine itself stops the caller's pipeline; any other reason to interrupt needs a nested one.
+    public ValueTask<T> RunAsync<T>(ScriptBlock block, Func<ScriptBlock, T> call, CancellationToken interrupt = default) =>
+        RunAsync(() => interrupt.CanBeCanceled && interrupt != Cancellation ? Interruptible.Run(() => call(block), interrupt) : call(block));
+
+    public async ValueTask RunAsync(Action work) => await RunAsync(() =>
+    {
+        work();
+        return true;
+    }).ConfigureAwait(false);
+
+    public async ValueTask<T> RunAsync<T>(Func<T> work)
+    {
+        if (thread == Thread.CurrentThread)
+        {
+            return Execute(work);
+        }
+
+        var item = new WorkItem<T>(() => Execute(work));
+        return Post(item.Run) ? await item.Task.ConfigureAwait(false) : throw new OperationCanceledException();
+    }
+
+    /// <summary>Runs <paramref name="write"/> on the caller's thread and waits for it. Once the pipeline has stopped, nothing is written.</summary>
+    public void Send(Action write)
+    {
+        try
+        {
+            RunAsync(write).AsTask().GetAwaiter().GetResult();
+        }
+        catch (OperationCanceledException)
+        {
+            // Wait throws the reason.
+        }
+        catch (Exception error)
+        {
+            Halt(error);
+        }
+    }
+
+    private T Execute<T>(Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (Exception error) when (error is PipelineStoppedException or FlowControlException)
+        {
+            // Ctrl+C, exit and Select-Object -First are not failures. Core sees a cancellation, and Wait throws the original.
+            Halt(error);
+            throw new OperationCanceledException(Cancellation);
+        }
+    }
+
+    private void Halt(Exception reason)
+    {
+        _halt ??= ExceptionDispatchInfo.Capture(reason);
+        Cancel();
+    }
+
+    private bool Post(Action work)
+    {
+        lock (_work)
+        {
+            if (!_closed)
+            {
+                _work.Enqueue(work);
+            }
+
+            Monitor.Pulse(_work);
+            return !_closed;
+        }
+    }
+
+    private Action? Next(Task awaited)
+    {
+        lock (_work)
+        {
+            while (_work.Count == 0 && !awaited.IsCompleted)
+            {
+                if (!Monitor.Wait(_work, _checksForStop ? StopCheckMilliseconds : Timeout.Infinite))
+                {
+                    // Any block throws at once in a pipeline that is stopping.
+                    return () => Send(() => ScriptBlock.Create("$null").Invoke());
+                }
+            }
+
+            return _work.TryDequeue(out var work) ? work : null;
+        }
+    }
+}

@@ -1,0 +1,58 @@
+using System.Management.Automation.Host;
+using System.Management.Automation.Runspaces;
+using System.Reflection;
+using System.Runtime.ExceptionServices;
+
+namespace Hardly.PowerShell.Scripting;
+
+/// <summary>Every use of the engine's non-public members. Each has no public equivalent, and a Pester test that fails if it moves.</summary>
+internal static class EngineInternals
+{
+    private const BindingFlags Hidden = BindingFlags.Instance | BindingFlags.NonPublic;
+
+    private static readonly PropertyInfo BlockSession = typeof(ScriptBlock).GetProperty("SessionState", Hidden)!;
+    private static readonly MethodInfo? TranscribeResult = typeof(PSHostUserInterface).GetMethod("TranscribeResult", Hidden, [typeof(string)]);
+
+    /// <summary>The session state (global, or a module's) in which a block looks up names. One made from text has the current one.</summary>
+    public static SessionState SessionOf(ScriptBlock block) => (SessionState)BlockSession.GetValue(block)!;
+
+    public static ScriptBlock CreateIn(SessionState session, string script)
+    {
+        var block = ScriptBlock.Create(script);
+        BlockSession.SetValue(block, session);
+        return block;
+    }
+
+    /// <summary>The name of the program that the current runspace is running or finishing, or null when that is no program.</summary>
+    public static string? CurrentProgram()
+    {
+        var processor = Get(Get(Runspace.DefaultRunspace, "ExecutionContext"), "CurrentCommandProcessor");
+        return (Get(processor, "CommandInfo") as ApplicationInfo)?.Name;
+    }
+
+    /// <summary>Whether a cmdlet's pipeline stopped because a later command, such as <c>Select-Object -First</c>, has all that it wants.</summary>
+    public static bool WasEndedByDownstream(Cmdlet cmdlet)
+    {
+        var pipeline = Get(cmdlet.CommandRuntime, "PipelineProcessor");
+        return pipeline?.GetType().GetField("_firstTerminatingError", Hidden)?.GetValue(pipeline)
+            is ExceptionDispatchInfo { SourceException: FlowControlException and not ExitException };
+    }
+
+    /// <summary>Adds a line to the transcript of <paramref name="runspace"/>, which writing to the host does not do.</summary>
+    public static void Transcribe(PSHostUserInterface ui, Runspace runspace, string line)
+    {
+        // The engine finds the transcript through the thread's default runspace.
+        var own = Runspace.DefaultRunspace;
+        Runspace.DefaultRunspace = runspace;
+        try
+        {
+            TranscribeResult?.Invoke(ui, [line]);
+        }
+        finally
+        {
+            Runspace.DefaultRunspace = own;
+        }
+    }
+
+    private static object? Get(object? owner, string property) => owner?.GetType().GetProperty(property, Hidden)?.GetValue(owner);
+}

@@ -1,0 +1,31 @@
+using Hardly.PowerShell.Values;
+using Hardly.State;
+
+namespace Hardly.PowerShell.State;
+
+[Cmdlet(VerbsCommon.Get, "HardlyState")]
+[OutputType(typeof(object), typeof(StateInfo))]
+public sealed class GetStateCommand : StateCmdlet
+{
+    [Parameter(Position = 0, ValueFromPipeline = true, ValueFromPipelineByPropertyName = true), ValidateNotNull]
+    public string? Key { get; set; }
+
+    [Parameter]
+    public object? Default { get; set; }
+
+    [Parameter, ValidateNotNull]
+    public MigrationRule[] Migration { get; set; } = [];
+
+    private protected override void Process()
+    {
+        if (Key is null)
+        {
+            WriteObject(Caller.Wait(State.ListAsync(Cancellation)), enumerateCollection: true);
+        }
+        else if (Caller.Wait(State.GetAsync(Key, ReadOptions(Default, Migration), Cancellation)) is { } value)
+        {
+            // Not enumerated, so that an array of one item or none keeps its shape.
+            WriteObject(ScriptValues.ToEditable(value), enumerateCollection: false);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using Hardly.Logging;
+using Hardly.Logging.Formatting;
+using Hardly.PowerShell.Values;
+using Hardly.State;
+
+namespace Hardly.PowerShell.State;
+
+/// <summary>The base of the one-shot state cmdlets.</summary>
+public abstract class StateCmdlet : StoreCmdlet
+{
+    [ThreadStatic]
+    private static HashSet<string>? t_beingChanged;
+
+    private protected StateStore State => field ??= new(OpenStore(), stateEvent => Caller.Send(() => Report(stateEvent)));
+
+    private protected StateOptions ReadOptions(object? defaultValue, MigrationRule[] migrations)
+    {
+        var options = new StateOptions { Migrations = MigrationRule.ToCore(migrations, () => Caller) };
+        return IsBound("Default") ? options with { Default = ScriptValues.ToData(defaultValue) } : options;
+    }
+
+    /// <summary>Makes a change to a key, if -WhatIf allows it. One inside another of the same key would wait for itself forever.</summary>
+    private protected void Change(string key, string action, Action change)
+    {
+        var location = State.Locate(key);
+        if (!ShouldProcess(location, action))
+        {
+            return;
+        }
+
+        if (!(t_beingChanged ??= []).Add(location))
+        {
+            throw new UsageException("NestedStateUpdate", $"The state '{key}' is being updated by the block that this command is in. Change $_ instead.", ErrorCategory.DeadlockDetected, key);
+        }
+
+        try
+        {
+            change();
+        }
+        finally
+        {
+            t_beingChanged.Remove(location);
+        }
+    }
+
+    private void Report(StateEvent stateEvent)
+    {
+        var text = TerminalText.Escape(stateEvent.Message);
+        WriteRecord(stateEvent.Level >= LogLevel.Warn ? new WarningRecord(text) : new VerboseRecord(text));
+    }
+}

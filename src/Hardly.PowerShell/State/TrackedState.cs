@@ -1,0 +1,115 @@
+using System.Collections;
+using System.Management.Automation.Runspaces;
+using Hardly.Logging;
+using Hardly.PowerShell.Hosting;
+using Hardly.PowerShell.Scripting;
+using Hardly.PowerShell.Values;
+using Hardly.State;
+
+namespace Hardly.PowerShell.State;
+
+/// <summary>A <see cref="StateTracker"/> for scripts, whose <see cref="Value"/> can be edited in place.</summary>
+public sealed class TrackedState : IDisposable
+{
+    private readonly object _gate = new();
+    private readonly StateTracker _tracker;
+    private readonly RunspaceContext _session;
+    private readonly Reporter _reporter;
+    private readonly BackgroundHandler? _onEvent;
+    private readonly Runspace? _migrationRunspace;
+    private CallerThread? _loader;
+    private object? _value;
+
+    internal TrackedState(OpenStateCommand cmdlet)
+    {
+        _session = cmdlet.Session;
+        _reporter = new Reporter(cmdlet.Logger, _session.Terminal.Show);
+        _migrationRunspace = cmdlet.Migration.Length > 0 ? Runspace.DefaultRunspace : null;
+        _tracker = new StateTracker(cmdlet.OpenStore(), cmdlet.Key, new StateTrackerOptions
+        {
+            Default = ScriptValues.ToData(cmdlet.Default),
+            AutoSave = cmdlet.AutoSave,
+            Migrations = MigrationRule.ToCore(cmdlet.Migration, () => _loader!),
+            OnEvent = OnEvent,
+        });
+        _onEvent = cmdlet.OnEvent is null ? null : new BackgroundHandler(cmdlet, cmdlet.OnEvent, "-OnEvent", _reporter);
+        if (_onEvent is not null)
+        {
+            _session.Own(this);
+        }
+    }
+
+    public string Key => _tracker.Key;
+
+    public string Path => _tracker.Path;
+
+    public bool IsPersistent => _tracker.IsPersistent;
+
+    /// <summary>The value. An edit made in place is picked up by the next <see cref="Update"/> or <see cref="Save"/>.</summary>
+    public object? Value
+    {
+        get => Volatile.Read(ref _value);
+        set => Set(value);
+    }
+
+    public void Set(object? value) => Change(() => _tracker.Set(ScriptValues.ToData(value)));
+
+    public void Update(IDictionary changes) => Change(() => _tracker.Set(StateStore.Merge(Key, ScriptValues.ToData(_value), ScriptValues.ToData(changes)!)));
+
+    public void Reset() => Change(_tracker.Reset);
+
+    public void Load()
+    {
+        if (_migrationRunspace is not null && _migrationRunspace != Runspace.DefaultRunspace)
+        {
+            throw new InvalidOperationException("A tracker with migrations can only be loaded in the runspace that opened it.");
+        }
+
+        CallerThread.WaitInMethod(LoadAsync);
+    }
+
+    public void Save(IDictionary? meta = null)
+    {
+        var storedMeta = ScriptValues.ToData(meta);
+        lock (_gate)
+        {
+            _tracker.Set(ScriptValues.ToData(_value));
+        }
+
+        CallerThread.WaitInMethod(caller => _tracker.SaveAsync(storedMeta, caller.Cancellation));
+    }
+
+    /// <summary>Writes a pending save, and closes the runspace of <c>-OnEvent</c>.</summary>
+    public void Dispose()
+    {
+        _tracker.DisposeAsync().AsTask().Wait(BackgroundHandler.Deadline);
+        _onEvent?.Dispose();
+        _session.Release(this);
+    }
+
+    internal async Task LoadAsync(CallerThread caller)
+    {
+        _loader = caller;
+        await _tracker.LoadAsync(caller.Cancellation).ConfigureAwait(false);
+        Change(() => { });
+    }
+
+    private void Change(Action change)
+    {
+        lock (_gate)
+        {
+            change();
+            _value = ScriptValues.ToEditable(_tracker.Value);
+        }
+    }
+
+    private void OnEvent(StateEvent stateEvent)
+    {
+        if (stateEvent.Level >= LogLevel.Warn)
+        {
+            _reporter.Trouble(stateEvent.Message, stateEvent.Context);
+        }
+
+        _onEvent?.Notify(stateEvent);
+    }
+}

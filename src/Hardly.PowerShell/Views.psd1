@@ -1,0 +1,12 @@
+# The table view of each output type, within 100 columns. A column is 'Property:width' or 'Label:width = script'.
+# The last column has no width, and takes what is left. The build turns this into a format file.
+@{
+    'Hardly.Logging.Logger'                 = 'Level:7', 'Scope:24', 'WriteErrors:11', 'Sinks = $_.Sinks -join ", "'
+    'Hardly.Resilience.RetryInfo'           = 'Attempt:7', 'Attempts:8', 'Delay:16', 'Error = $_.Exception.Message'
+    'Hardly.State.StateInfo'                = 'Key:40', 'LastUpdated:20 = $_.LastUpdated.ToString("u")', 'SizeBytes:10'
+    'Hardly.State.StateEvent'               = 'Level:7', 'Message'
+    'Hardly.PowerShell.State.TrackedState'  = 'Key:24', 'IsPersistent:12', 'Value'
+    'Hardly.PowerShell.State.MigrationRule' = 'Name:24', 'When:32', 'Migrate'
+    'Hardly.PowerShell.Polling.PollerJob'   = 'Id:4', 'Name:20', 'State:8', 'Interval:9 = [Hardly.Time.Duration]::Format($_.Interval)', 'PollCount:9', 'ChangeCount:11', 'ErrorCount:10'
+    'Hardly.PowerShell.Polling.PollChange'  = 'Timestamp:20 = $_.Timestamp.ToString("u")', 'ChangedPaths:22 = $_.ChangedPaths -join ", "', 'Previous:26', 'Current'
+}

@@ -68,12 +68,13 @@ public sealed class StateTracker : IAsyncDisposable
         var value = await _state.GetAsync(Key, options, cancellationToken).ConfigureAwait(false);
         lock (_gate)
         {
-            (_value, _loaded) = (value, true);
+            _value = value;
             ClearPendingSave();
         }
 
         // An update that changes nothing shows now, not at the first save, whether the store can be written.
         await _store.UpdateAsync(Key, _ => default, cancellationToken).ConfigureAwait(false);
+        _loaded = true;
         _state.Raise(LogLevel.Debug, Key, "Loaded the state.");
     }, cancellationToken);
 

@@ -35,7 +35,7 @@ internal sealed class PropertyFilter(string[]? include, string[]? exclude, Actio
     private object? Apply(object? value, List<Name>? kept, List<Name> dropped)
     {
         var bare = ScriptValues.Unwrap(value);
-        if ((kept is null && dropped.Count == 0) || bare is null or string or byte[] or IFormattable or bool)
+        if ((kept is null && dropped.Count == 0) || bare is null or string or byte[] or bool or (IFormattable and not PSObject))
         {
             return value;
         }

@@ -1,0 +1,27 @@
+# Runs the Pester files against the built module, and writes the counts to -Report.
+param($Pester, $Filter, $Report)
+
+$ErrorActionPreference = 'Stop'
+Import-Module $Pester
+Import-Module "$PSScriptRoot/../../Hardly.psd1"
+Import-Module "$PSScriptRoot/Support/Support.psm1"
+
+$files = @(Get-ChildItem $PSScriptRoot -Recurse -Filter *.Tests.ps1 | Where-Object Name -Like "$Filter.Tests.ps1" | Sort-Object FullName)
+if (-not $files) { throw "No test file matches '$Filter'." }
+
+# No test may touch the state of whoever runs the suite.
+$scratch = [IO.Directory]::CreateTempSubdirectory('hardly-tests-')
+$env:STATE_TRACKER_DIR = $scratch.FullName
+$ErrorActionPreference = 'Continue'
+Set-StrictMode -Version Latest
+try {
+    $result = Invoke-Pester -Path $files.FullName -PassThru
+}
+finally {
+    Stop-StartedProcess
+    $scratch.Delete($true)
+}
+
+$failed = $result.FailedCount + $result.FailedBlocksCount + $result.FailedContainersCount
+$counts = if ($env:CI) { @{ Failed = $failed + $result.SkippedCount; Skipped = 0 } } else { @{ Failed = $failed; Skipped = $result.SkippedCount } }
+$null = New-Item $Report -Force -Value (ConvertTo-Json ($counts + @{ Passed = $result.PassedCount }))

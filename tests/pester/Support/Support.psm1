@@ -1,0 +1,108 @@
+# What the tests share: real child processes, signals, waiting for a condition, and a small HTTP server.
+$script:Root = (Resolve-Path "$PSScriptRoot/../../..").Path
+$script:Started = [Collections.Generic.List[Diagnostics.Process]]::new()
+
+function Get-RepositoryRoot { $script:Root }
+
+# The command line that runs a script in the engine under test. The tool's own pwsh is a launcher, which signals do not pass.
+function Get-EngineCommand { 'dotnet', (Join-Path $PSHOME 'pwsh.dll'), '-NoProfile', '-NonInteractive', '-File' }
+
+function Wait-Until([scriptblock] $Condition, [int] $Seconds = 60) {
+    $clock = [Diagnostics.Stopwatch]::StartNew()
+    while (-not (& $Condition)) {
+        if ($clock.Elapsed.TotalSeconds -gt $Seconds) { throw "Timed out waiting for: $Condition" }
+        Start-Sleep -Milliseconds 20
+    }
+}
+
+function Start-Program([string[]] $Command, [hashtable] $Environment = @{}, [string] $WorkingDirectory) {
+    # A suite that was started in the background inherits an ignored SIGINT.
+    if ($IsLinux) { $Command = @('env', '--default-signal=INT') + $Command }
+    $info = [Diagnostics.ProcessStartInfo]::new($Command[0], [string[]] @($Command | Select-Object -Skip 1))
+    $info.RedirectStandardInput = $info.RedirectStandardOutput = $info.RedirectStandardError = $true
+    $info.WorkingDirectory = $WorkingDirectory
+    $Environment.GetEnumerator().ForEach({ if ($null -eq $_.Value) { $null = $info.Environment.Remove($_.Key) } else { $info.Environment[$_.Key] = $_.Value } })
+    $process = [Diagnostics.Process]::Start($info)
+    $process.StandardInput.Close()
+    $script:Started.Add($process)
+    [pscustomobject] @{ Process = $process; Id = $process.Id; Out = $process.StandardOutput.ReadToEndAsync(); Err = $process.StandardError.ReadToEndAsync() }
+}
+
+# Saves a block as a script that has Hardly imported and is in strict mode.
+function New-ScriptFile([scriptblock] $Script) {
+    $path = Join-Path $env:STATE_TRACKER_DIR "script-$(New-Guid).ps1"
+    $parameters = $Script.Ast.ParamBlock ? $Script.Ast.ParamBlock.Extent.Text : ''
+    $body = $parameters ? "$Script".Remove("$Script".IndexOf($parameters), $parameters.Length) : "$Script"
+    Set-Content $path "$parameters`nSet-StrictMode -Version Latest; Import-Module '$($script:Root -replace "'", "''")/Hardly.psd1'`n$body"
+    $path
+}
+
+function Start-Script([scriptblock] $Script, [string[]] $Arguments = @(), [hashtable] $Environment = @{}) {
+    Start-Program (@(Get-EngineCommand) + (New-ScriptFile $Script) + $Arguments) $Environment
+}
+
+function Wait-Script([Parameter(ValueFromPipeline)] $Child, [int] $Seconds = 120) {
+    process {
+        if (-not $Child.Process.WaitForExit($Seconds * 1000)) {
+            $Child.Process.Kill($true)
+            throw "The process did not end. It wrote: $($Child.Out.Result) $($Child.Err.Result)"
+        }
+
+        [pscustomobject] @{
+            ExitCode = $Child.Process.ExitCode
+            Output   = $Child.Out.Result
+            Lines    = @($Child.Out.Result -split '\r?\n' -ne '')
+            Errors   = $Child.Err.Result
+        }
+    }
+}
+
+function Invoke-Script([scriptblock] $Script, [string[]] $Arguments = @(), [hashtable] $Environment = @{}) {
+    Start-Script $Script $Arguments $Environment | Wait-Script
+}
+
+function Send-Signal($Child, [ValidateSet('TERM', 'INT', 'KILL', 'HUP', 'STOP', 'CONT')] [string] $Signal) {
+    sh -c "kill -$Signal $($Child.Id)"
+}
+
+function Stop-StartedProcess {
+    $script:Started.Where({ -not $_.HasExited }).ForEach({ $_.Kill($true) })
+}
+
+function Read-JsonLine([string] $Path) { [IO.File]::ReadAllLines($Path) | ConvertFrom-Json }
+
+function Get-Failure([scriptblock] $Block) {
+    try { $null = & $Block } catch { return $_ }
+    throw "No error came from: $Block"
+}
+
+function Get-FreePort {
+    $listener = [Net.Sockets.TcpListener]::new([Net.IPAddress]::Loopback, 0)
+    $listener.Start()
+    try { $listener.LocalEndpoint.Port } finally { $listener.Stop() }
+}
+
+# Answers each request with the next reply ('503', or '429|Retry-After: 1'), then repeats the last. 'hang' never answers.
+function Start-ReplyServer([string[]] $Replies) {
+    $listener = [Net.Sockets.TcpListener]::new([Net.IPAddress]::Loopback, 0)
+    $listener.Start()
+    $requests = [Collections.Concurrent.ConcurrentQueue[string]]::new()
+    $shell = [powershell]::Create().AddScript({
+            param($listener, $replies, $requests)
+            $held = @()
+            while ($client = $listener.AcceptTcpClient()) {
+                $reader = [IO.StreamReader]::new($client.GetStream())
+                $first = $reader.ReadLine()
+                while ($reader.ReadLine()) { }
+                $status, $headers = $replies[[Math]::Min($requests.Count, $replies.Count - 1)] -split '\|'
+                $requests.Enqueue($first)
+                if ($status -eq 'hang') { $held += $client; continue }
+                $head = @("HTTP/1.1 $status X", 'Connection: close', 'Content-Length: 2') + @($headers | Where-Object { $_ })
+                $client.GetStream().Write([Text.Encoding]::ASCII.GetBytes(($head -join "`r`n") + "`r`n`r`nok"))
+                $client.Dispose()
+            }
+        }).AddArgument($listener).AddArgument($Replies).AddArgument($requests)
+    $null = $shell.BeginInvoke()
+    [pscustomobject] @{ Url = "http://127.0.0.1:$($listener.LocalEndpoint.Port)/"; Requests = $requests; Listener = $listener; Shell = $shell } |
+        Add-Member ScriptMethod Stop { $this.Listener.Stop(); $this.Shell.Dispose() } -PassThru
+}

@@ -1,0 +1,77 @@
+using Hardly.Logging;
+using Hardly.State;
+using Hardly.Storage;
+using Hardly.Tests.Support;
+
+namespace Hardly.Tests.State;
+
+public sealed class StateTrackerTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+    private readonly Clock _clock = new();
+    private readonly List<StateEvent> _events = [];
+
+    private FileStore Store => new(_folder["state"]);
+
+    private int Saves => _events.Count(item => item.Message == "Saved the state.");
+
+    public void Dispose() => _folder.Dispose();
+
+    private async Task<StateTracker> Open()
+    {
+        var tracker = new StateTracker(Store, "k", new() { Default = 0, AutoSave = TimeSpan.FromSeconds(10), TimeProvider = _clock, OnEvent = _events.Add });
+        await tracker.LoadAsync();
+        return tracker;
+    }
+
+    [Fact]
+    public async Task Each_change_restarts_the_debounce()
+    {
+        await using var tracker = await Open();
+        for (var i = 1; i <= 3; i++)
+        {
+            tracker.Set(i);
+            _clock.Advance(TimeSpan.FromSeconds(9));
+        }
+
+        Assert.Equal(0, Saves);
+        _clock.Advance(TimeSpan.FromSeconds(1));
+        Assert.Equal((1, 3), (Saves, await new StateStore(Store).GetAsync("k")));
+    }
+
+    [Fact]
+    public async Task Saving_cancels_the_pending_save()
+    {
+        await using var tracker = await Open();
+        tracker.Set(1);
+        await tracker.SaveAsync();
+        _clock.Advance(TimeSpan.FromMinutes(1));
+        Assert.Equal(1, Saves);
+    }
+
+    [Fact]
+    public async Task It_warns_once_in_an_outage_and_saves_again_after_it()
+    {
+        File.WriteAllText(_folder["state"], "in the way");
+        await using var tracker = await Open();
+        tracker.Set(1);
+        await tracker.SaveAsync();
+        Assert.False(tracker.IsPersistent);
+        Assert.Single(_events, item => item.Level == LogLevel.Warn);
+
+        File.Delete(_folder["state"]);
+        await tracker.SaveAsync();
+        Assert.Equal((true, 1), (tracker.IsPersistent, await new StateStore(Store).GetAsync("k")));
+    }
+
+    [Fact]
+    public async Task A_value_that_was_out_of_reach_at_the_start_is_not_overwritten()
+    {
+        File.WriteAllText(_folder["state"], "in the way");
+        await using var tracker = await Open();
+        File.Delete(_folder["state"]);
+        await new StateStore(Store).SetAsync("k", "real");
+        await tracker.SaveAsync();
+        Assert.Equal((false, "real"), (tracker.IsPersistent, await new StateStore(Store).GetAsync("k")));
+    }
+}

@@ -7,6 +7,7 @@ internal sealed class PollSchedule(TimeSpan interval, TimeProvider time)
 {
     private readonly object _gate = new();
     private readonly long _origin = time.GetTimestamp();
+    private TimeSpan _firstTick;
     private TimeSpan? _requestedAt;
     private TaskCompletionSource? _requestChanged;
 
@@ -22,10 +23,13 @@ internal sealed class PollSchedule(TimeSpan interval, TimeProvider time)
         }
     }
 
+    /// <summary>Lays the grid of ticks from now.</summary>
+    public void Start() => _firstTick = Now;
+
     /// <summary>Waits for the next poll. Ticks that passed since the last wait are skipped; a request is not.</summary>
     public async Task WaitAsync(CancellationToken cancellationToken)
     {
-        var tick = TimeSpan.FromTicks(((Now.Ticks / interval.Ticks) + 1) * interval.Ticks);
+        var tick = _firstTick + TimeSpan.FromTicks((((Now - _firstTick).Ticks / interval.Ticks) + 1) * interval.Ticks);
         while (true)
         {
             Task requestChanged;

@@ -11,7 +11,8 @@ public sealed class Poller<T>
 
     private readonly PollerOptions<T> _options;
     private readonly Baseline _baseline;
-    private PollSchedule? _schedule;
+    private readonly PollSchedule _schedule;
+    private int _started;
     private T? _previous;
     private long _polls;
     private long _changes;
@@ -22,6 +23,7 @@ public sealed class Poller<T>
     {
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(options.Interval, TimeSpan.Zero);
         _options = options;
+        _schedule = new PollSchedule(options.Interval, options.TimeProvider);
         _baseline = new Baseline(options.Store ?? new FileStore(), options.StateKey is { } key ? StateKey.Check(key) : null, options.TimeProvider);
     }
 
@@ -35,36 +37,32 @@ public sealed class Poller<T>
     public long Errors => Interlocked.Read(ref _errors);
 
     /// <summary>Polls at once, then at each interval. It returns normally when cancelled, after any change in hand is delivered.</summary>
-    /// <exception cref="InvalidOperationException">It is running already.</exception>
+    /// <exception cref="InvalidOperationException">It has been run before.</exception>
     public async Task RunAsync(CancellationToken cancellationToken)
     {
-        var schedule = new PollSchedule(_options.Interval, _options.TimeProvider);
-        if (Interlocked.CompareExchange(ref _schedule, schedule, null) is not null)
+        if (Interlocked.Exchange(ref _started, 1) == 1)
         {
-            throw new InvalidOperationException("The poller is running already.");
+            throw new InvalidOperationException("A poller runs once. Create another.");
         }
 
+        _schedule.Start();
         try
         {
             while (!cancellationToken.IsCancellationRequested)
             {
                 await PollAsync(cancellationToken).ConfigureAwait(false);
                 Interlocked.Increment(ref _polls);
-                await schedule.WaitAsync(cancellationToken).ConfigureAwait(false);
+                await _schedule.WaitAsync(cancellationToken).ConfigureAwait(false);
             }
         }
         catch (OperationCanceledException) when (cancellationToken.IsCancellationRequested)
         {
             // Cancelling is how a poller is stopped.
         }
-        finally
-        {
-            Volatile.Write(ref _schedule, null);
-        }
     }
 
-    /// <summary>Asks for a poll once <paramref name="debounce"/> has passed without another request. It does nothing unless the poller runs.</summary>
-    public void Trigger(TimeSpan debounce) => Volatile.Read(ref _schedule)?.Request(debounce);
+    /// <summary>Asks for a poll once <paramref name="debounce"/> has passed without another request. It does nothing once the poller has stopped.</summary>
+    public void Trigger(TimeSpan debounce) => _schedule.Request(debounce);
 
     private async ValueTask PollAsync(CancellationToken cancellationToken)
     {

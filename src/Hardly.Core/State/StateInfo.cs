@@ -1,3 +1,5 @@
+using Hardly.Storage;
+
 namespace Hardly.State;
 
 /// <summary>A key in the listing of a <see cref="StateStore"/>.</summary>
@@ -6,4 +8,5 @@ namespace Hardly.State;
 /// <param name="SizeBytes">The size of the stored document.</param>
 /// <param name="Path">Where it is kept.</param>
 /// <param name="Meta">What was saved beside the value, or null.</param>
-public sealed record StateInfo(string Key, DateTimeOffset LastUpdated, long SizeBytes, string Path, Dictionary<string, object?>? Meta);
+/// <param name="Store">The store that it was listed from.</param>
+public sealed record StateInfo(string Key, DateTimeOffset LastUpdated, long SizeBytes, string Path, Dictionary<string, object?>? Meta, IStore Store);

@@ -31,15 +31,8 @@ public sealed class StateStore(IStore store, Action<StateEvent>? onEvent = null,
 
     /// <summary>Replaces a value, and what is saved beside it.</summary>
     /// <exception cref="UnsupportedValueException">Part of the value is not data.</exception>
-    public ValueTask SetAsync(string key, object? value, object? meta = null, CancellationToken cancellationToken = default)
-    {
-        var replacement = Seal(ToData(value), meta is null ? null : ToMap(meta));
-        return store.UpdateAsync(StateKey.Check(key), async content =>
-        {
-            await KeepIfCorruptAsync(key, content, Open(key, content, tolerateCorrupt: true), cancellationToken).ConfigureAwait(false);
-            return replacement;
-        }, cancellationToken);
-    }
+    public ValueTask SetAsync(string key, object? value, object? meta = null, CancellationToken cancellationToken = default) =>
+        ReplaceAsync(key, value, meta, keepMeta: false, cancellationToken);
 
     /// <summary>Replaces a value with what <paramref name="update"/> makes of it, and returns that. No other writer comes in between.</summary>
     public async ValueTask<object?> UpdateAsync(
@@ -75,11 +68,22 @@ public sealed class StateStore(IStore store, Action<StateEvent>? onEvent = null,
             if (StateKey.IsValid(entry.Key))
             {
                 var envelope = Open(entry.Key, await store.ReadAsync(entry.Key, cancellationToken).ConfigureAwait(false), tolerateCorrupt: true);
-                keys.Add(new StateInfo(entry.Key, envelope?.LastUpdated ?? entry.LastModified, entry.SizeBytes, Locate(entry.Key), envelope?.Meta));
+                keys.Add(new StateInfo(entry.Key, envelope?.LastUpdated ?? entry.LastModified, entry.SizeBytes, Locate(entry.Key), envelope?.Meta, store));
             }
         }
 
         return keys;
+    }
+
+    internal ValueTask ReplaceAsync(string key, object? value, object? meta, bool keepMeta, CancellationToken cancellationToken)
+    {
+        var (data, newMeta) = (ToData(value), meta is null ? null : ToMap(meta));
+        return store.UpdateAsync(StateKey.Check(key), async content =>
+        {
+            var old = Open(key, content, tolerateCorrupt: true);
+            await KeepIfCorruptAsync(key, content, old, cancellationToken).ConfigureAwait(false);
+            return Seal(data, keepMeta ? old?.Meta : newMeta);
+        }, cancellationToken);
     }
 
     internal static object? ToData(object? value) => ValueCapture.Capture(value, CaptureRules.Storage, ValueInspector.Reflection);

@@ -78,7 +78,7 @@ public sealed class StateTracker : IAsyncDisposable
         _state.Raise(LogLevel.Debug, Key, "Loaded the state.");
     }, cancellationToken);
 
-    /// <summary>Writes the value now, in place of a pending save.</summary>
+    /// <summary>Writes the value now, in place of a pending save. Without <paramref name="meta"/>, the stored one is kept.</summary>
     public Task SaveAsync(object? meta = null, CancellationToken cancellationToken = default) =>
         UseStoreAsync(() => WriteAsync(meta, cancellationToken), cancellationToken);
 
@@ -131,7 +131,7 @@ public sealed class StateTracker : IAsyncDisposable
             throw new StorageException($"'{Path}' was never loaded, so it is not overwritten. Load it first.");
         }
 
-        await _state.SetAsync(Key, value, meta, cancellationToken).ConfigureAwait(false);
+        await _state.ReplaceAsync(Key, value, meta, keepMeta: meta is null, cancellationToken).ConfigureAwait(false);
         lock (_gate)
         {
             _loaded = true;

@@ -58,7 +58,7 @@ internal sealed class ScriptPoller
             var previous = isIntact ? change.Previous!.Value : ScriptValues.ToObject(change.PreviousSnapshot);
             if (_settings.OnChange is not null)
             {
-                Blocks.Run(block, change.Current.Value, previous);
+                Blocks.Attempt(block, new FailureWatch(successCodes: null), change.Current.Value, previous);
             }
 
             return new PollChange(change.Current.Value, previous, change.Timestamp, [.. change.ChangedPaths]);

@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Management.Automation.Language;
 using Hardly.Polling;
 using Hardly.PowerShell.Scripting;
 using Hardly.PowerShell.Values;
@@ -12,7 +13,7 @@ internal static class StateBlocks
     public static object? Update(ScriptBlock block, object? current)
     {
         var (edited, output) = Run(block, current);
-        if (edited is IDictionary || (output.Count == 0 && (edited is not object[] || Differences.Between(current, ScriptValues.ToData(edited)).Count > 0)))
+        if (edited is IDictionary || (output.Count == 0 && !FilteredToNothing(block, current, edited)))
         {
             return ScriptValues.ToData(edited);
         }
@@ -32,6 +33,15 @@ internal static class StateBlocks
         var edited = ScriptValues.ToEditable(current);
         return (edited, Blocks.Attempt(block, new FailureWatch(successCodes: null), [edited]));
     }
+
+    /// <summary>
+    /// No output from a block on an array is either a filter that kept nothing, or a block with nothing to say.
+    /// Only one that ends in a pipeline or an expression, and edited nothing, may empty the array.
+    /// </summary>
+    private static bool FilteredToNothing(ScriptBlock block, object? current, object? edited) => edited is object[]
+        && (block.Ast as ScriptBlockAst)?.EndBlock?.Statements is [.., PipelineAst last]
+        && last.GetPureExpression() is not InvokeMemberExpressionAst { Static: true }
+        && Differences.Between(current, ScriptValues.ToData(edited)).Count == 0;
 
     /// <summary>The pipeline unrolls an array, and one item or none must still be an array. A block may also protect it with a comma.</summary>
     private static object? AsArray(IReadOnlyList<object?> output, List<object?> before) =>

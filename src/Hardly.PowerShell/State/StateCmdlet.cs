@@ -11,7 +11,7 @@ public abstract class StateCmdlet : StoreCmdlet
     [ThreadStatic]
     private static HashSet<string>? t_beingChanged;
 
-    private protected StateStore State => field ??= new(OpenStore(), stateEvent => Caller.Send(() => Report(stateEvent)));
+    private protected StateStore State => new(OpenStore(), stateEvent => Caller.Send(() => Report(stateEvent)));
 
     private protected StateOptions ReadOptions(object? defaultValue, MigrationRule[] migrations)
     {

@@ -1,6 +1,8 @@
 using System.Collections;
 using System.Management.Automation.Runspaces;
+using Hardly.Json;
 using Hardly.Logging;
+using Hardly.Polling;
 using Hardly.PowerShell.Hosting;
 using Hardly.PowerShell.Scripting;
 using Hardly.PowerShell.Values;
@@ -17,8 +19,10 @@ public sealed class TrackedState : IDisposable
     private readonly Reporter _reporter;
     private readonly BackgroundHandler? _onEvent;
     private readonly Runspace? _migrationRunspace;
+    private readonly bool _autoSaves;
     private CallerThread? _loader;
     private object? _value;
+    private bool _loaded;
 
     internal TrackedState(OpenStateCommand cmdlet)
     {
@@ -33,7 +37,8 @@ public sealed class TrackedState : IDisposable
             OnEvent = OnEvent,
         });
         _onEvent = cmdlet.OnEvent is null ? null : new BackgroundHandler(cmdlet, cmdlet.OnEvent, "-OnEvent", _reporter);
-        if (_onEvent is not null)
+        _autoSaves = cmdlet.AutoSave is not null;
+        if (_autoSaves || _onEvent is not null)
         {
             _session.Own(this);
         }
@@ -45,7 +50,7 @@ public sealed class TrackedState : IDisposable
 
     public bool IsPersistent => _tracker.IsPersistent;
 
-    /// <summary>The value. An edit made in place is picked up by the next <see cref="Update"/> or <see cref="Save"/>.</summary>
+    /// <summary>The value. An edit made in place is picked up by the next <see cref="Update"/> or <see cref="Save"/>, and by auto-save at the end.</summary>
     public object? Value
     {
         get => Volatile.Read(ref _value);
@@ -82,6 +87,11 @@ public sealed class TrackedState : IDisposable
     /// <summary>Writes a pending save, and closes the runspace of <c>-OnEvent</c>.</summary>
     public void Dispose()
     {
+        if (_autoSaves && _loaded)
+        {
+            KeepEditsInPlace();
+        }
+
         _tracker.DisposeAsync().AsTask().Wait(BackgroundHandler.Deadline);
         _onEvent?.Dispose();
         _session.Release(this);
@@ -91,7 +101,25 @@ public sealed class TrackedState : IDisposable
     {
         _loader = caller;
         await _tracker.LoadAsync(caller.Cancellation).ConfigureAwait(false);
-        Change(() => { });
+        Change(() => _loaded = true);
+    }
+
+    private void KeepEditsInPlace()
+    {
+        try
+        {
+            Change(() =>
+            {
+                if (ScriptValues.ToData(_value) is var edited && Differences.Between(_tracker.Value, edited).Count > 0)
+                {
+                    _tracker.Set(edited);
+                }
+            });
+        }
+        catch (UnsupportedValueException error)
+        {
+            _reporter.Trouble($"The last edits to the state '{Key}' were not saved. {error.Message}");
+        }
     }
 
     private void Change(Action change)

@@ -51,10 +51,10 @@ Describe 'Watch-HardlyChange' {
         $records.ForEach({ $_ -is [Management.Automation.WarningRecord] ? 'warning' : $_.Current }) | Should -Be 1, 'warning', 'warning', 2
     }
 
-    It 'offers a change again after -OnChange throws, and tells -OnError' {
+    It 'offers a change again after -OnChange fails, and tells -OnError' {
         $seen = [Collections.Generic.List[string]]::new()
         $null = Get-Changes @(1, 2, 2, 2) @{
-            OnChange = { param($current, $previous) $seen.Add("$previous>$_"); if ($seen.Count -eq 2) { throw 'once' } }
+            OnChange = { param($current, $previous) $seen.Add("$previous>$_"); if ($seen.Count -eq 2) { Write-Error 'once' } }
             OnError  = { $seen.Add("error $_") }
         }
         $seen | Should -Be '>1', '1>2', 'error once', '1>2', '2>end'
@@ -105,7 +105,6 @@ Describe 'Start-HardlyPoller' {
 
     It 'polls on request, and not once stopped' {
         $poller = Start-HardlyPoller { 1 } -Interval 1h
-        Wait-Until { $poller.PollCount -eq 1 }
         1..5 | ForEach-Object { Invoke-HardlyPoller $poller -Debounce 1h }
         Invoke-HardlyPoller $poller -Debounce 1ms
         Wait-Until { $poller.PollCount -eq 2 }

@@ -120,6 +120,8 @@ Describe 'State' {
         @{ Before = '[1]'; Block = { , ($_ + 2) }; After = '[1,2]' }
         @{ Before = '[[1,2]]'; Block = { $_ }; After = '[[1,2]]' }
         @{ Before = '[1,2]'; Block = { $_ -gt 5 }; After = '[]' }
+        @{ Before = '[9,2]'; Block = { $_[0] = 9 }; After = '[9,2]' }
+        @{ Before = '[1,2]'; Block = { if ($_.Count -gt 5) { $_[0..4] } }; After = '[1,2]' }
         @{ Before = '[1,2]'; Block = { $_[0] = 9 }; After = '[9,2]' }
     ) {
         Set-Content $file $Before
@@ -149,6 +151,7 @@ Describe 'State' {
         $list = Get-HardlyState
         $list.Key | Should -Be a, b
         $list[0].SizeBytes | Should -Be (Get-Item "$directory/a.json").Length
+        $PSDefaultParameterValues = @{}
         $list[1] | Get-HardlyState | ConvertTo-Json -Compress | Should -Be '[1,2]'
         $list | Remove-HardlyState
         Get-ChildItem $directory -Force | Should -BeNullOrEmpty
@@ -201,6 +204,14 @@ Describe 'State' {
             $tracker.Dispose()
             $events | Should -Be 'Debug Loaded the state. k', 'Debug Saved the state. k'
             Get-HardlyState k | Should -Be 3
+        }
+
+        It 'saves an edit made in place at the end, and keeps the meta' {
+            Set-HardlyState k @{ n = 1 } -Meta @{ by = 'me' }
+            $tracker = Open-HardlyState k -AutoSave 1h
+            $tracker.Value.n++
+            $tracker.Dispose()
+            (Get-HardlyState k).n, (Get-HardlyState).Meta.by | Should -Be 2, 'me'
         }
 
         It 'migrates on each load' {

@@ -14,6 +14,13 @@
     CmdletsToExport      = @(
         # Logging
         'New-HardlyLogger', 'Get-HardlyLogger', 'Set-HardlyLogger', 'Close-HardlyLogger', 'Write-HardlyLog'
+        'Measure-HardlyLog', 'Send-HardlyAlert', 'ConvertTo-HardlyMaskedToken', 'Read-HardlyLog'
+        # Sinks
+        'New-HardlyConsoleSink', 'New-HardlyFileSink', 'New-HardlyScriptSink', 'New-HardlyWebhookSink'
+        'New-HardlyOtlpSink', 'New-HardlyElasticsearchSink', 'New-HardlySentrySink', 'New-HardlyMqttSink'
+        # Session traces
+        'New-HardlySession', 'Add-HardlySessionEntry', 'Read-HardlySession', 'Get-HardlySession'
+        'Test-HardlySession', 'Remove-HardlySession', 'Clear-HardlySession'
         # Retry
         'Invoke-WithRetry', 'Test-HardlyTransientError', 'Get-HardlyBackoff'
         # State

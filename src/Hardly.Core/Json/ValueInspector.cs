@@ -23,6 +23,15 @@ internal class ValueInspector
     /// <summary>What to capture in place of an object whose properties are slow, unsafe or beside the point; else null.</summary>
     public virtual object? StandIn(object value) => StandIns.For(value);
 
+    /// <summary>Runs a value that is code for making a message. Any other value is returned as it is.</summary>
+    public virtual object? Evaluate(object value) => value is Func<object?> make ? make() : value;
+
+    /// <summary>The names of the script functions that are running on this thread, innermost first.</summary>
+    public virtual IReadOnlyList<string> Callers() => [];
+
+    /// <summary>The exception that makes the calling program end with <paramref name="error"/>, unless it is caught.</summary>
+    public virtual Exception Ending(Exception error) => error;
+
     public virtual string ToText(object value) => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "";
 
     public virtual IEnumerable<(string Name, Func<object?> Read)> Properties(object value)

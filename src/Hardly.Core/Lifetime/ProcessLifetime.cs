@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 
 namespace Hardly.Lifetime;
@@ -8,13 +9,23 @@ namespace Hardly.Lifetime;
 /// </summary>
 internal static class ProcessLifetime
 {
+    private static readonly TimeSpan FlushDeadline = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan LastChance = TimeSpan.FromMilliseconds(500);
     private static readonly object Gate = new();
     private static readonly List<Registration> Registrations = [];
     private static PosixSignalRegistration[] s_signals = [];
 
+    [ThreadStatic]
+    private static long? t_exitStarted;
+
     static ProcessLifetime() => AppDomain.CurrentDomain.ProcessExit += (_, _) => Flush();
 
-    /// <summary>Runs <paramref name="flush"/> before the process ends, by exit or by signal. It must not throw, and must keep a deadline.</summary>
+    /// <summary>How long a last flush may take. Those at exit share one deadline, so that several dead targets do not add up.</summary>
+    public static TimeSpan FlushTime => t_exitStarted is { } started
+        ? TimeSpan.FromTicks(Math.Max(LastChance.Ticks, (FlushDeadline - Stopwatch.GetElapsedTime(started)).Ticks))
+        : FlushDeadline;
+
+    /// <summary>Runs <paramref name="flush"/> before the process ends, by exit or by signal. It must not throw, and must keep to <see cref="FlushTime"/>.</summary>
     public static IDisposable BeforeExit(Action flush) => Add(new Registration(flush, stopsGracefully: false));
 
     /// <summary>Makes SIGTERM call <paramref name="stop"/>, which must not block, instead of ending the process.</summary>
@@ -60,7 +71,14 @@ internal static class ProcessLifetime
         }
     }
 
-    private static void Flush() => Newest(stopsGracefully: false).ForEach(flush => flush());
+    private static void Flush()
+    {
+        t_exitStarted = Stopwatch.GetTimestamp();
+
+        // Twice, since one flush may give work to another: a tracker that saves can log, and so can a script sink.
+        Newest(stopsGracefully: false).ForEach(flush => flush());
+        Newest(stopsGracefully: false).ForEach(flush => flush());
+    }
 
     private static List<Action> Newest(bool stopsGracefully)
     {

@@ -46,6 +46,7 @@ internal sealed class EntryCapture(ValueInspector inspector)
     {
         try
         {
+            message = inspector.Unwrap(inspector.Evaluate(message)) ?? "";
             if (inspector.ErrorMessage(message) is { } failure)
             {
                 context[ContextKeys.Error] = Value(message);
@@ -65,7 +66,15 @@ internal sealed class EntryCapture(ValueInspector inspector)
                 return text ?? "";
             }
 
-            return Value(message) switch
+            var value = Value(message);
+            if (value is List<object?> list && list.Exists(item => item is Dictionary<string, object?> or List<object?>))
+            {
+                // As text, its keys would be out of reach of redaction.
+                context[ContextKeys.Value] = list;
+                return "";
+            }
+
+            return value switch
             {
                 List<object?> items => PlainJsonWriter.ToText(items),
                 Dictionary<string, object?> or null => inspector.ToText(message),
@@ -78,5 +87,5 @@ internal sealed class EntryCapture(ValueInspector inspector)
         }
     }
 
-    private object? Value(object value) => ValueCapture.Capture(value, Rules, inspector);
+    public object? Value(object? value) => ValueCapture.Capture(value, Rules, inspector);
 }

@@ -1,6 +1,6 @@
 namespace Hardly.Logging;
 
-/// <summary>One event, captured as plain data. Sinks share it, and must not change it.</summary>
+/// <summary>One event, captured as plain data. A <c>BeforeWrite</c> hook may change it; sinks share it, and must not.</summary>
 public sealed class LogEntry
 {
     /// <summary>When it was logged.</summary>
@@ -13,8 +13,34 @@ public sealed class LogEntry
     public required string Message { get; set; }
 
     /// <summary>The logger's bound context, overlaid with the call's. Values are scalars, lists and dictionaries.</summary>
-    public required Dictionary<string, object?> Context { get; init; }
+    public required Dictionary<string, object?> Context { get; set; }
+
+    /// <summary>The ids that tie entries together, or null.</summary>
+    public Dictionary<string, object?>? Correlation { get; set; }
+
+    /// <summary>How long the logged work took, or null.</summary>
+    public TimeSpan? Duration { get; set; }
+
+    /// <summary>The channel that it was written to, or null.</summary>
+    public LogChannel? Channel { get; set; }
+
+    /// <summary>The name of the logger, or null.</summary>
+    public string? LoggerName { get; init; }
+
+    /// <summary>Whether it is an alert, which goes to alert sinks alone.</summary>
+    public bool IsAlert { get; init; }
 
     /// <summary>The logger's scopes joined by <c>/</c>, or null.</summary>
     public string? Scope => Context.GetValueOrDefault(ContextKeys.Scope) as string;
+
+    /// <summary>When the outermost logger was created.</summary>
+    internal DateTimeOffset LoggerStart { get; init; }
+
+    /// <summary>The calling functions, innermost first. They are looked up only for a sink that shows them.</summary>
+    internal IReadOnlyList<string>? Callers { get; init; }
+
+    /// <summary>What an <c>OnSerialize</c> hook gave in place of the formatted line.</summary>
+    internal string? Line { get; set; }
+
+    internal LogEntry Copy() => (LogEntry)MemberwiseClone();
 }

@@ -1,15 +1,27 @@
+using System.Collections.Immutable;
 using Hardly.Json;
+using Hardly.Logging.Redaction;
 
 namespace Hardly.Logging;
 
-/// <summary>Writes structured entries to sinks. It is safe on any thread, and neither a value nor a sink can make it throw.</summary>
+/// <summary>
+/// Writes structured entries: level check, capture, redaction, hooks, sinks. It is safe on any thread,
+/// and neither a value, a hook nor a sink can make it throw.
+/// </summary>
 public sealed partial class Logger : IDisposable
 {
+    private static readonly TimeSpan FlushTimeout = TimeSpan.FromSeconds(5);
+
     private readonly Logger? _parent;
-    private readonly TimeProvider _time;
+    private readonly LoggerOptions _root;
+    private readonly DateTimeOffset _start;
     private readonly EntryCapture _capture;
+    private readonly InheritedRedaction _redaction;
+    private readonly HookChain _hookChain;
     private readonly SinkSet _sinks;
     private readonly Dictionary<string, object?> _bound;
+    private readonly Dictionary<string, object?>? _correlation;
+    private LogHooks[] _hooks;
     private LogLevel? _level;
 
     /// <summary>Creates a logger.</summary>
@@ -21,21 +33,28 @@ public sealed partial class Logger : IDisposable
     private Logger(LoggerOptions options, Logger? parent)
     {
         _parent = parent;
+        _root = parent?._root ?? options;
+        _start = parent?._start ?? _root.TimeProvider.GetUtcNow();
+        _capture = parent?._capture ?? new EntryCapture(_root.Inspector);
+        _hookChain = parent?._hookChain ?? new HookChain(_capture, _root.OnWarning);
+        _redaction = new InheritedRedaction(parent?._redaction);
+        _sinks = new SinkSet(options.Sinks, parent?._sinks, _root.OnWarning);
+        _timers = parent?._timers ?? ImmutableDictionary.Create<string, long>(StringComparer.OrdinalIgnoreCase);
+        _hooks = options.Hooks is null ? parent?._hooks ?? [] : [.. parent?._hooks ?? [], options.Hooks];
         _level = options.Level;
-        _time = parent?._time ?? options.TimeProvider;
-        _capture = parent?._capture ?? new EntryCapture(options.Inspector);
-        _sinks = new SinkSet(options.Sinks, parent?._sinks, options.OnWarning);
-
-        var inherited = parent?._bound ?? PlainData.NewMap();
-        if (options.Scope.Count > 0)
+        Name = options.Name ?? parent?.Name;
+        _bound = PlainData.Merge(WithScope(parent, options.Scope), _capture.CaptureContext(options.Context));
+        _correlation = options.Correlation is null
+            ? parent?._correlation
+            : PlainData.Merge(parent?._correlation ?? PlainData.NewMap(), _capture.CaptureContext(options.Correlation));
+        if (options.Redaction is not null)
         {
-            var scope = PlainData.NewMap();
-            scope[ContextKeys.Scope] = string.Join('/', parent?.Scope is { } outer ? options.Scope.Prepend(outer) : options.Scope);
-            inherited = PlainData.Merge(inherited, scope);
+            Redact(options.Redaction);
         }
-
-        _bound = PlainData.Merge(inherited, _capture.CaptureContext(options.Context));
     }
+
+    /// <summary>The name, or null.</summary>
+    public string? Name { get; }
 
     /// <summary>The lowest level that is written. A child follows its parent until its own is set.</summary>
     public LogLevel Level
@@ -53,6 +72,15 @@ public sealed partial class Logger : IDisposable
     /// <summary>How many times an entry could not be written to one of <see cref="Sinks"/>.</summary>
     public long WriteErrors => _sinks.WriteErrors;
 
+    /// <summary>How many entries the queues of <see cref="Sinks"/> have given up.</summary>
+    public long Dropped => Sinks.OfType<LogSink>().Sum(sink => sink.Dropped);
+
+    /// <summary>How many times a hook has failed, on this logger and its relatives.</summary>
+    public long HookErrors => _hookChain.Errors;
+
+    /// <summary>The rules in force, for whatever else writes on this logger's behalf.</summary>
+    internal Redactor Redactor => _redaction.Current;
+
     /// <summary>Whether an entry of this level would be written.</summary>
     public bool IsEnabled(LogLevel level) => level >= Level && level is >= LogLevel.Trace and < LogLevel.Off;
 
@@ -65,31 +93,101 @@ public sealed partial class Logger : IDisposable
     /// <summary>Creates a logger that adds <paramref name="options"/> to what this one has.</summary>
     public Logger Child(LoggerOptions options) => new(options, this);
 
+    /// <summary>Adds a sink, which this logger's children use too.</summary>
+    public void Use(ILogSink sink) => _sinks.Add(sink ?? throw new ArgumentNullException(nameof(sink)));
+
+    /// <summary>Adds hooks. Children that exist already do not get them.</summary>
+    public void AddHooks(LogHooks hooks) => ImmutableInterlocked.Update(ref _hooks, all => [.. all, hooks]);
+
+    /// <summary>Adds redaction rules, which apply to this logger's children too.</summary>
+    public void Redact(RedactionRules rules) => _redaction.Add(rules.Replace is null ? rules : rules with { Replace = _hookChain.Guard(rules.Replace) });
+
     /// <summary>Writes an entry.</summary>
     /// <param name="level">How much it matters.</param>
-    /// <param name="message">Text, or an error.</param>
+    /// <param name="message">Text, an error, or a function that is called only if the level is enabled.</param>
     /// <param name="context">A dictionary or object whose properties go with the entry, or an error.</param>
     /// <param name="error">An error, kept as <c>context.error</c>.</param>
-    public void Write(LogLevel level, object? message, object? context = null, object? error = null)
-    {
-        if (!IsEnabled(level))
-        {
-            return;
-        }
+    public void Write(LogLevel level, object? message, object? context = null, object? error = null) => Write(level, message, context, error, null, null);
 
-        var (text, captured) = _capture.Capture(message, context, error);
-        _sinks.Write(new LogEntry
+    /// <summary>Waits up to five seconds for queued entries to be delivered. It warns of a sink that needs longer.</summary>
+    public void Flush()
+    {
+        if (!Flush(FlushTimeout))
         {
-            Timestamp = _time.GetUtcNow(),
-            Level = level,
-            Message = text,
-            Context = _bound.Count == 0 ? captured : PlainData.Merge(_bound, captured),
-        });
+            _root.OnWarning("A log sink could not be flushed within five seconds. Its entries stay queued.");
+        }
     }
 
-    /// <summary>Releases this logger's own sinks, and leaves its parent's open. Later entries are counted as errors.</summary>
+    /// <summary>Waits for queued entries to be delivered, and says whether they were in time.</summary>
+    public bool Flush(TimeSpan timeout) => _sinks.Flush(timeout);
+
+    /// <summary>Flushes and releases this logger's own sinks, and leaves its parent's open. Later entries are counted as errors.</summary>
     public void Close() => _sinks.Close();
 
     /// <inheritdoc cref="Close"/>
     public void Dispose() => Close();
+
+    internal void Write(LogLevel level, object? message, object? context, object? error, LogChannel? channel, TimeSpan? duration)
+    {
+        if (channel == LogChannel.Fail)
+        {
+            var failure = Capture(level, message, context, error, channel, duration);
+            if (IsEnabled(level))
+            {
+                Emit(failure);
+            }
+
+            throw _root.Inspector.Ending(new LoggedFailureException(failure.Message));
+        }
+
+        if (IsEnabled(level))
+        {
+            Emit(Capture(level, message, context, error, channel, duration));
+        }
+    }
+
+    private static Dictionary<string, object?> WithScope(Logger? parent, IReadOnlyList<string> scopes)
+    {
+        var context = PlainData.Merge(parent?._bound ?? PlainData.NewMap(), PlainData.NewMap());
+        if (scopes.Count > 0)
+        {
+            context[ContextKeys.Scope] = string.Join('/', parent?.Scope is { } outer ? scopes.Prepend(outer) : scopes);
+        }
+
+        return context;
+    }
+
+    private LogEntry Capture(LogLevel level, object? message, object? context, object? error, LogChannel? channel, TimeSpan? duration, bool isAlert = false)
+    {
+        var (text, captured) = _capture.Capture(message, context, error);
+        var redactor = Redactor;
+        return new LogEntry
+        {
+            Timestamp = _root.TimeProvider.GetUtcNow(),
+            Level = level,
+            Message = redactor.Apply(text),
+            Context = redactor.Apply(_bound.Count == 0 ? captured : PlainData.Merge(_bound, captured)),
+            Correlation = _correlation is { Count: > 0 } ? redactor.Apply(_correlation) : null,
+            Duration = duration ?? (_timerStart is { } start ? _root.TimeProvider.GetElapsedTime(start) : null),
+            Channel = channel,
+            IsAlert = isAlert,
+            LoggerName = Name,
+            LoggerStart = _start,
+            Callers = _sinks.NeedsCallers ? _root.Inspector.Callers() : null,
+        };
+    }
+
+    private void Emit(LogEntry entry)
+    {
+        var hooks = _hooks;
+        if (hooks.Length == 0)
+        {
+            _sinks.Write(entry);
+        }
+        else if (_hookChain.Before(hooks, entry) is { } kept)
+        {
+            _sinks.Write(kept);
+            _hookChain.After(hooks, kept);
+        }
+    }
 }

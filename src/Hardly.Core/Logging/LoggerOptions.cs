@@ -1,10 +1,14 @@
 using Hardly.Json;
+using Hardly.Logging.Redaction;
 
 namespace Hardly.Logging;
 
 /// <summary>How a <see cref="Logger"/> is set up. For a child, each option adds to what the parent has.</summary>
 public sealed record LoggerOptions
 {
+    /// <summary>The name that layouts and remote sinks show. Default: none; a child has its parent's.</summary>
+    public string? Name { get; init; }
+
     /// <summary>The lowest level that is written. Default: <see cref="LogLevel.Info"/>; a child follows its parent.</summary>
     public LogLevel? Level { get; init; }
 
@@ -13,6 +17,15 @@ public sealed record LoggerOptions
 
     /// <summary>A dictionary or object that is captured now and added to every entry. Default: none.</summary>
     public object? Context { get; init; }
+
+    /// <summary>A dictionary or object of ids, such as a request's, that goes beside the context. Default: none.</summary>
+    public object? Correlation { get; init; }
+
+    /// <summary>What to keep out of the log. Default: the usual keys.</summary>
+    public RedactionRules? Redaction { get; init; }
+
+    /// <summary>Code that sees each entry. Default: none; a child copies its parent's.</summary>
+    public LogHooks? Hooks { get; init; }
 
     /// <summary>Where entries go. Default: nowhere.</summary>
     public IReadOnlyList<ILogSink> Sinks { get; init; } = [];

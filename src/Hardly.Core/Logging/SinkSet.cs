@@ -1,3 +1,6 @@
+using System.Collections.Immutable;
+using System.Diagnostics;
+
 namespace Hardly.Logging;
 
 /// <summary>The sinks of one logger, on top of those of its parent. It keeps each sink's failures to that sink.</summary>
@@ -5,18 +8,30 @@ internal sealed class SinkSet
 {
     private readonly SinkSet? _parent;
     private readonly Action<string> _warn;
-    private readonly GuardedSink[] _own;
+    private GuardedSink[] _own = [];
+    private bool _needsCallers;
 
     public SinkSet(IEnumerable<ILogSink> sinks, SinkSet? parent, Action<string> warn)
     {
         _parent = parent;
-        _warn = parent?._warn ?? warn;
-        _own = [.. sinks.Select(sink => new GuardedSink(sink, _warn))];
+        _warn = warn;
+        foreach (var sink in sinks)
+        {
+            Add(sink);
+        }
     }
 
     public IReadOnlyList<ILogSink> All => [.. _parent?.All ?? [], .. _own.Select(guarded => guarded.Sink)];
 
-    public long WriteErrors => (_parent?.WriteErrors ?? 0) + _own.Sum(guarded => guarded.Errors);
+    public long WriteErrors => (_parent?.WriteErrors ?? 0) + _own.Sum(guarded => guarded.Errors + ((guarded.Sink as LogSink)?.WriteErrors ?? 0));
+
+    public bool NeedsCallers => _needsCallers || _parent?.NeedsCallers == true;
+
+    public void Add(ILogSink sink)
+    {
+        ImmutableInterlocked.Update(ref _own, own => All.Contains(sink) ? own : [.. own, new GuardedSink(sink, _warn)]);
+        _needsCallers |= sink is LogSink { NeedsCallers: true };
+    }
 
     public void Write(LogEntry entry)
     {
@@ -25,6 +40,16 @@ internal sealed class SinkSet
         {
             sink.Write(entry);
         }
+    }
+
+    /// <summary>The sinks deliver side by side, so a slow one uses up the wait but not the others' chance.</summary>
+    public bool Flush(TimeSpan timeout)
+    {
+        var start = Stopwatch.GetTimestamp();
+        var sinks = All.OfType<LogSink>().ToList();
+        sinks.RemoveAll(sink => sink.Skip?.Invoke() == true || sink.Flush(TimeSpan.Zero));
+        sinks.RemoveAll(sink => sink.Flush(timeout - Stopwatch.GetElapsedTime(start)));
+        return sinks.Count == 0;
     }
 
     public void Close() => Array.ForEach(_own, sink => sink.Close());
@@ -41,6 +66,11 @@ internal sealed class SinkSet
 
         public void Write(LogEntry entry)
         {
+            if (!Takes(entry))
+            {
+                return;
+            }
+
             if (_closed)
             {
                 Fail("its logger is closed.");
@@ -70,6 +100,10 @@ internal sealed class SinkSet
                 Fail(error.Message);
             }
         }
+
+        private bool Takes(LogEntry entry) => sink is LogSink own
+            ? (entry.IsAlert ? own.ReceivesAlerts : entry.Level >= own.Level) && own.Skip?.Invoke() != true
+            : !entry.IsAlert;
 
         private void Fail(string reason)
         {

@@ -13,8 +13,6 @@ namespace Hardly.State;
 /// </summary>
 public sealed class StateTracker : IAsyncDisposable
 {
-    private static readonly TimeSpan ExitDeadline = TimeSpan.FromSeconds(5);
-
     private readonly object _gate = new();
     private readonly SemaphoreSlim _storeTurn = new(1);
     private readonly ConcurrentQueue<StateEvent> _events = new();
@@ -105,9 +103,9 @@ public sealed class StateTracker : IAsyncDisposable
 
     private void SaveAtExit()
     {
-        if (Task.WaitAny([SavePendingAsync()], ExitDeadline) < 0)
+        if (Task.WaitAny([SavePendingAsync()], ProcessLifetime.FlushTime) < 0)
         {
-            _state.Raise(LogLevel.Warn, Key, $"The last changes to '{Path}' were not saved: the store did not answer within {Duration.Format(ExitDeadline)}.");
+            _state.Raise(LogLevel.Warn, Key, $"The last changes to '{Path}' were not saved: the store did not answer in time.");
             DeliverEvents();
         }
     }

@@ -7,12 +7,14 @@ namespace Hardly.Storage;
 internal sealed class LineFile(string path) : IDisposable
 {
     private const int Missing = -1;
+    private const int TrustMilliseconds = 20;
     private const int SettleMilliseconds = 100;
 
     private readonly FileInfo _info = new(path);
     private FileInfo? _linkTarget;
     private AppendHandle? _handle;
     private long _expectedLength;
+    private long _openedAt;
 
     public string Path => _info.FullName;
 
@@ -25,9 +27,11 @@ internal sealed class LineFile(string path) : IDisposable
         try
         {
             // The length tells in one system call whether anyone else has touched the file since our last write.
-            if (_handle is null || CurrentLength() != _expectedLength)
+            // A new file of the very same length would pass, so the answer is trusted only for a short time.
+            if (_handle is null || Environment.TickCount64 - _openedAt > TrustMilliseconds || CurrentLength() != _expectedLength)
             {
                 Dispose();
+                _openedAt = Environment.TickCount64;
                 _handle = new AppendHandle(Path);
                 _linkTarget = _info.ResolveLinkTarget(returnFinalTarget: true) as FileInfo;
                 _expectedLength = CurrentLength();

@@ -35,7 +35,7 @@ internal sealed class RunspaceContext
 
     public Logger DefaultLogger
     {
-        get => _defaultLogger ??= NewLogger(new LoggerOptions { Sinks = [new ConsoleSink(Terminal)] });
+        get => _defaultLogger ??= NewLogger(new LoggerOptions { Sinks = [NewConsoleSink()] });
         set => _defaultLogger = value;
     }
 
@@ -54,6 +54,8 @@ internal sealed class RunspaceContext
     }
 
     public Logger NewLogger(LoggerOptions options) => new(options with { Inspector = PowerShellInspector.Instance, OnWarning = Terminal.Warn });
+
+    public ConsoleSink NewConsoleSink() => new(new() { Terminal = Terminal });
 
     /// <summary>Forgets a logger that has been closed.</summary>
     public void Forget(Logger logger) => Interlocked.CompareExchange(ref _defaultLogger, null, logger);

@@ -49,7 +49,7 @@ public sealed class NewLoggerCommand : HardlyCmdlet
         List<ILogSink> sinks = [];
         if (!NoConsole && Parent is null && !Sink.Any(sink => sink is ConsoleSink))
         {
-            sinks.Add(new ConsoleSink(Session.Terminal));
+            sinks.Add(Session.NewConsoleSink());
         }
 
         if (Path is not null)

@@ -1,15 +1,64 @@
+using System.Buffers;
+using System.Text;
 using System.Text.Json;
 using Hardly.Json;
 using Hardly.Time;
 
 namespace Hardly.Logging.Formatting;
 
-/// <summary>The JSON Lines format that is shared with the npm package @hardlydifficult/logger.</summary>
+/// <summary>The two JSON Lines formats. The nested one is shared with the npm package @hardlydifficult/logger.</summary>
 internal static class JsonLine
 {
-    public static void Write(Utf8JsonWriter json, LogEntry entry)
+    /// <summary>What the flat format calls each level, from Trace to Fatal.</summary>
+    public static readonly int[] FlatLevels = [5, 10, 15, 20, 30, 40, 50];
+
+    /// <summary>The flat format's own keys. A context key that is one of these after any leading underscores gets one more.</summary>
+    public static readonly HashSet<string> FlatKeys = new(StringComparer.OrdinalIgnoreCase) { "time", "iso", "level", "lvl", "pid", "msg", "correlation", "durationMs", "channel" };
+
+    public static string Format(LogEntry entry, bool flat = false)
+    {
+        var buffer = new ArrayBufferWriter<byte>();
+        using (var json = new Utf8JsonWriter(buffer, PlainJsonWriter.Compact))
+        {
+            Write(json, entry, flat);
+        }
+
+        return Encoding.UTF8.GetString(buffer.WrittenSpan);
+    }
+
+    public static void Write(Utf8JsonWriter json, LogEntry entry, bool flat)
     {
         json.WriteStartObject();
+        if (flat)
+        {
+            WriteFlat(json, entry);
+        }
+        else
+        {
+            WriteNested(json, entry);
+        }
+
+        if (entry.Correlation is { Count: > 0 })
+        {
+            json.WritePropertyName("correlation"u8);
+            json.WritePlain(entry.Correlation);
+        }
+
+        if (entry.Duration is { } duration)
+        {
+            json.WriteNumber("durationMs"u8, Math.Round(duration.TotalMilliseconds, 3));
+        }
+
+        if (entry.Channel is { } channel)
+        {
+            json.WriteString("channel"u8, channel.ToString().ToLowerInvariant());
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WriteNested(Utf8JsonWriter json, LogEntry entry)
+    {
         json.WriteString("level"u8, entry.Level.Lower());
         json.WritePropertyName("message"u8);
         json.WriteText(entry.Message);
@@ -19,7 +68,21 @@ internal static class JsonLine
             json.WritePropertyName("context"u8);
             json.WritePlain(entry.Context);
         }
+    }
 
-        json.WriteEndObject();
+    private static void WriteFlat(Utf8JsonWriter json, LogEntry entry)
+    {
+        json.WriteNumber("time"u8, entry.Timestamp.ToUnixTimeMilliseconds());
+        json.WriteString("iso"u8, IsoTime.Format(entry.Timestamp));
+        json.WriteNumber("level"u8, FlatLevels[(int)entry.Level]);
+        json.WriteString("lvl"u8, entry.Level.Lower());
+        json.WriteNumber("pid"u8, Environment.ProcessId);
+        json.WritePropertyName("msg"u8);
+        json.WriteText(entry.Message);
+        foreach (var (key, value) in entry.Context)
+        {
+            json.WritePropertyName(FlatKeys.Contains(key.TrimStart('_')) ? "_" + key : key);
+            json.WritePlain(value);
+        }
     }
 }

@@ -10,4 +10,6 @@ internal class Terminal
         && Environment.GetEnvironmentVariable("TERM") != "dumb";
 
     public virtual void WriteLine(string line) => Console.Out.WriteLine(line);
+
+    public virtual void WriteEntry(LogLevel level, string line) => WriteLine(line);
 }

@@ -1,0 +1,14 @@
+namespace Hardly.Logging.Batching;
+
+/// <summary>Part or all of a batch was not delivered. Entries that are neither rejected nor to be retried have arrived.</summary>
+public sealed class DeliveryException(string message, Exception? innerException = null) : IOException(message, innerException)
+{
+    /// <summary>The entries to send again. Default: none.</summary>
+    public IReadOnlyList<LogEntry> Retry { get; init; } = [];
+
+    /// <summary>How many entries were refused for good. Default: none.</summary>
+    public int Rejected { get; init; }
+
+    /// <summary>How long the service asked us to wait. Default: the sink's own backoff.</summary>
+    public TimeSpan? RetryAfter { get; init; }
+}

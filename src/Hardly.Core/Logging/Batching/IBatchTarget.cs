@@ -1,0 +1,14 @@
+namespace Hardly.Logging.Batching;
+
+/// <summary>
+/// Where a <see cref="BatchingSink"/> delivers. Its <c>ToString</c> names it in warnings, and holds no secret.
+/// One that is <see cref="IDisposable"/> is disposed when the sink closes, and must reconnect if it is used again.
+/// </summary>
+public interface IBatchTarget
+{
+    /// <summary>
+    /// Delivers entries, in order. Calls never overlap. A <see cref="DeliveryException"/> says what to send again;
+    /// after any other exception the batch is sent again if the exception is transient, and otherwise counted as failed.
+    /// </summary>
+    ValueTask SendAsync(IReadOnlyList<LogEntry> batch, CancellationToken cancellationToken);
+}

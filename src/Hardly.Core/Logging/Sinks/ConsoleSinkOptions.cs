@@ -1,0 +1,28 @@
+using Hardly.Logging.Formatting;
+
+namespace Hardly.Logging.Sinks;
+
+/// <summary>How the console shows an entry.</summary>
+public enum ConsoleFormat
+{
+    /// <summary>One line: <c>[timestamp] LEVEL: message {context}</c>.</summary>
+    Text,
+
+    /// <summary>A heading, with the context indented below it.</summary>
+    Readable,
+
+    /// <summary>The JSON line of a log file.</summary>
+    Json,
+}
+
+/// <summary>How a <see cref="ConsoleSink"/> writes.</summary>
+public sealed record ConsoleSinkOptions
+{
+    /// <summary>The format. Default: text.</summary>
+    public ConsoleFormat Format { get; init; }
+
+    /// <summary>A layout to use in place of <see cref="Format"/>. Default: none.</summary>
+    public LogLayout? Layout { get; init; }
+
+    internal Terminal Terminal { get; init; } = Terminal.StandardOutput;
+}

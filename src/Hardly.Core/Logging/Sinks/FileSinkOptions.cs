@@ -1,0 +1,41 @@
+using Hardly.Logging.Formatting;
+
+namespace Hardly.Logging.Sinks;
+
+/// <summary>How a file holds an entry.</summary>
+public enum FileFormat
+{
+    /// <summary>JSON Lines, with the context under its own key.</summary>
+    Json,
+
+    /// <summary>JSON Lines, with the context's keys at the top.</summary>
+    Flat,
+
+    /// <summary>The console's line, without colour.</summary>
+    Text,
+}
+
+/// <summary>How a <see cref="FileSink"/> writes and rotates.</summary>
+public sealed record FileSinkOptions
+{
+    /// <summary>The format. Default: JSON.</summary>
+    public FileFormat Format { get; init; }
+
+    /// <summary>A layout to use in place of <see cref="Format"/>. Default: none.</summary>
+    public LogLayout? Layout { get; init; }
+
+    /// <summary>The size in bytes, 1 or more, at which the file is archived. Default: no limit.</summary>
+    public long? MaxSize { get; init; }
+
+    /// <summary>Whether a file from an earlier day (UTC) is archived. Default: false.</summary>
+    public bool Daily { get; init; }
+
+    /// <summary>How many archives to keep: 0 or more. Default: all.</summary>
+    public int? Keep { get; init; }
+
+    /// <summary>Hears once of a rotation that fails; entries then go on into the active file. Default: standard error.</summary>
+    public Action<string> OnWarning { get; init; } = message => Console.Error.WriteLine(message);
+
+    /// <summary>The clock. Default: the system's.</summary>
+    public TimeProvider TimeProvider { get; init; } = TimeProvider.System;
+}

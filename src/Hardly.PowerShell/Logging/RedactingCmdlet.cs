@@ -1,0 +1,35 @@
+using System.Text.RegularExpressions;
+using Hardly.Logging.Redaction;
+using Hardly.PowerShell.Values;
+
+namespace Hardly.PowerShell.Logging;
+
+/// <summary>The parameters that say what to keep out of a log or a trace.</summary>
+public abstract class RedactingCmdlet : HardlyCmdlet
+{
+    [Parameter, ValidateNotNullOrEmpty, SupportsWildcards]
+    public object[] RedactKey { get; set; } = [];
+
+    [Parameter, ValidateNotNullOrEmpty, SupportsWildcards]
+    public string[] RedactPath { get; set; } = [];
+
+    [Parameter, ValidateNotNull]
+    public Secret[] RedactValue { get; set; } = [];
+
+    [Parameter]
+    public SwitchParameter NoDefaultRedaction { get; set; }
+
+    /// <summary>The rules that the parameters give, or null when they give none.</summary>
+    private protected RedactionRules? RedactionRules()
+    {
+        var keys = RedactKey.Select(ScriptValues.Unwrap).ToList();
+        return keys.Count + RedactPath.Length + RedactValue.Length == 0 && !IsBound(nameof(NoDefaultRedaction)) ? null : new RedactionRules
+        {
+            Keys = [.. keys.Where(key => key is not Regex).Select(key => PowerShellInspector.Instance.ToText(key!))],
+            KeyPatterns = [.. keys.OfType<Regex>()],
+            Paths = RedactPath,
+            Values = [.. RedactValue.Select(secret => secret.Text)],
+            UsualKeys = IsBound(nameof(NoDefaultRedaction)) ? !NoDefaultRedaction : null,
+        };
+    }
+}

@@ -33,6 +33,11 @@ $tally = @{ Ran = $false; Passed = 0; Failed = 0; Skipped = 0 }
 try {
     & $invokeBuild $Task (Join-Path $PSScriptRoot 'build/Tasks.ps1') -Pester $pester -Filter $Filter -Tally $tally
 }
+catch {
+    # A step that broke is a failure too, and the last line must not hide it.
+    $tally.Failed++
+    if (-not $tally.Ran) { throw }
+}
 finally {
     if ($tally.Ran) {
         Write-Host ("$($tally.Passed) passed, $($tally.Failed) failed" + $(if ($tally.Skipped) { ", $($tally.Skipped) skipped" }))

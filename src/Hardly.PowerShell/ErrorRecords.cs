@@ -1,4 +1,6 @@
 using Hardly.Json;
+using Hardly.Logging;
+using Hardly.Logging.Formatting;
 using Hardly.Resilience;
 using Hardly.State;
 using Hardly.Storage;
@@ -35,6 +37,8 @@ internal static class ErrorRecords
         CorruptStateException => ("CorruptState", ErrorCategory.InvalidData),
         StateMigrationException => ("MigrationFailed", ErrorCategory.InvalidResult),
         StateMergeException => ("StateNotADictionary", ErrorCategory.InvalidOperation),
+        LayoutException => ("InvalidLayout", ErrorCategory.InvalidArgument),
+        LoggedFailureException => ("LoggedFailure", ErrorCategory.OperationStopped),
         AttemptTimeoutException => ("AttemptTimeout", ErrorCategory.OperationTimeout),
         RetryTimeoutException => ("RetryTimeout", ErrorCategory.OperationTimeout),
         NativeCommandException => ("NativeCommandFailed", ErrorCategory.InvalidResult),

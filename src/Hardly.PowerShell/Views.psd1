@@ -1,7 +1,7 @@
 # The table view of each output type, within 100 columns. A column is 'Property:width' or 'Label:width = script'.
 # The last column has no width, and takes what is left. The build turns this into a format file.
 @{
-    'Hardly.Logging.Logger'                 = 'Level:7', 'Scope:24', 'WriteErrors:11', 'Sinks = $_.Sinks -join ", "'
+    'Hardly.Logging.Logger'                 = 'Name:14', 'Level:7', 'Scope:18', 'WriteErrors:11', 'Dropped:7', 'Sinks = $_.Sinks -join ", "'
     'Hardly.Resilience.RetryInfo'           = 'Attempt:7', 'Attempts:8', 'Delay:16', 'Error = $_.Exception.Message'
     'Hardly.State.StateInfo'                = 'Key:40', 'LastUpdated:20 = $_.LastUpdated.ToString("u")', 'SizeBytes:10'
     'Hardly.State.StateEvent'               = 'Level:7', 'Message'

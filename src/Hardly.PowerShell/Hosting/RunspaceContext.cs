@@ -1,10 +1,8 @@
 using System.Management.Automation.Host;
 using System.Management.Automation.Runspaces;
 using System.Runtime.CompilerServices;
-using Hardly.Logging;
-using Hardly.Logging.Sinks;
+using Hardly.PowerShell.Logging;
 using Hardly.PowerShell.Scripting;
-using Hardly.PowerShell.Values;
 
 namespace Hardly.PowerShell.Hosting;
 
@@ -14,12 +12,12 @@ internal sealed class RunspaceContext
     private static readonly ConditionalWeakTable<Runspace, RunspaceContext> All = [];
 
     private readonly List<IDisposable> _owned = [];
-    private Logger? _defaultLogger;
 
-    private RunspaceContext(Runspace runspace, HostTerminal terminal, ServiceRegistry services)
+    private RunspaceContext(Runspace runspace, HostTerminal terminal, ServiceRegistry services, LoggerRegistry loggers)
     {
         Terminal = terminal;
         Services = services;
+        Loggers = loggers;
         runspace.StateChanged += (_, change) =>
         {
             if (change.RunspaceStateInfo.State == RunspaceState.Closing)
@@ -33,32 +31,22 @@ internal sealed class RunspaceContext
 
     public ServiceRegistry Services { get; }
 
-    public Logger DefaultLogger
-    {
-        get => _defaultLogger ??= NewLogger(new LoggerOptions { Sinks = [NewConsoleSink()] });
-        set => _defaultLogger = value;
-    }
+    public LoggerRegistry Loggers { get; }
 
     /// <summary>The context of the runspace that this thread is running.</summary>
     public static RunspaceContext Current => All.GetValue(Runspace.DefaultRunspace, static runspace =>
     {
         var host = (PSHost)EngineInternals.SessionOf(ScriptBlock.Create("")).PSVariable.GetValue("global:Host");
-        return new RunspaceContext(runspace, HostTerminal.For(host, runspace), new ServiceRegistry());
+        var terminal = HostTerminal.For(host, runspace);
+        return new RunspaceContext(runspace, terminal, new ServiceRegistry(), new LoggerRegistry(terminal));
     });
 
-    /// <summary>Returns a step that gives a background runspace this one's console, services and present default logger.</summary>
+    /// <summary>Returns a step that gives a background runspace this one's console, services and loggers.</summary>
     public Action<Runspace> Bequeath()
     {
-        var logger = DefaultLogger;
-        return runspace => All.AddOrUpdate(runspace, new RunspaceContext(runspace, Terminal, Services) { DefaultLogger = logger });
+        var loggers = Loggers.Inherit();
+        return runspace => All.AddOrUpdate(runspace, new RunspaceContext(runspace, Terminal, Services, loggers.Inherit()));
     }
-
-    public Logger NewLogger(LoggerOptions options) => new(options with { Inspector = PowerShellInspector.Instance, OnWarning = Terminal.Warn });
-
-    public ConsoleSink NewConsoleSink() => new(new() { Terminal = Terminal });
-
-    /// <summary>Forgets a logger that has been closed.</summary>
-    public void Forget(Logger logger) => Interlocked.CompareExchange(ref _defaultLogger, null, logger);
 
     /// <summary>Disposes <paramref name="resource"/> when the runspace closes, unless it is released first.</summary>
     public void Own(IDisposable resource)

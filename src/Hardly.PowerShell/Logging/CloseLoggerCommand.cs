@@ -11,8 +11,8 @@ public sealed class CloseLoggerCommand : HardlyCmdlet
 
     private protected override void Process()
     {
-        var logger = Logger ?? Session.DefaultLogger;
+        var logger = Logger ?? Session.Loggers.Default;
         logger.Close();
-        Session.Forget(logger);
+        Session.Loggers.Forget(logger);
     }
 }

@@ -6,5 +6,24 @@ namespace Hardly.PowerShell.Logging;
 [OutputType(typeof(Logger))]
 public sealed class GetLoggerCommand : HardlyCmdlet
 {
-    private protected override void Process() => WriteObject(Session.DefaultLogger);
+    [Parameter(Position = 0), ValidateNotNullOrEmpty, SupportsWildcards]
+    public string? Name { get; set; }
+
+    private protected override void Process()
+    {
+        var loggers = Session.Loggers;
+        if (Name is null)
+        {
+            WriteObject(loggers.Default);
+        }
+        else if (Name.AsSpan().ContainsAny('*', '?'))
+        {
+            var pattern = new WildcardPattern(Name, WildcardOptions.IgnoreCase | WildcardOptions.CultureInvariant);
+            WriteObject(loggers.Named.Values.Where(logger => pattern.IsMatch(logger.Name)).OrderBy(logger => logger.Name, StringComparer.OrdinalIgnoreCase), true);
+        }
+        else
+        {
+            WriteObject(loggers.Named.GetOrAdd(Name, name => loggers.Default.Child(new LoggerOptions { Name = name })));
+        }
+    }
 }

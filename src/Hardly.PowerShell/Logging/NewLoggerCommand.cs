@@ -6,16 +6,19 @@ namespace Hardly.PowerShell.Logging;
 
 [Cmdlet(VerbsCommon.New, "HardlyLogger")]
 [OutputType(typeof(Logger))]
-public sealed class NewLoggerCommand : HardlyCmdlet
+public sealed class NewLoggerCommand : LoggerSettingsCmdlet
 {
     [Parameter(Position = 0), ValidateNotNullOrEmpty]
     public string[] Scope { get; set; } = [];
 
-    [Parameter]
-    public LogLevel Level { get; set; } = LogLevel.Info;
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Name { get; set; }
 
     [Parameter]
     public IDictionary? Context { get; set; }
+
+    [Parameter]
+    public IDictionary? Correlation { get; set; }
 
     [Parameter, ValidateNotNullOrEmpty]
     public string? Path { get; set; }
@@ -24,32 +27,27 @@ public sealed class NewLoggerCommand : HardlyCmdlet
     public SwitchParameter NoConsole { get; set; }
 
     [Parameter, ValidateNotNull]
-    public ILogSink[] Sink { get; set; } = [];
-
-    [Parameter, ValidateNotNull]
     public Logger? Parent { get; set; }
-
-    [Parameter]
-    public SwitchParameter Default { get; set; }
 
     private protected override void Process()
     {
-        var options = new LoggerOptions { Scope = Scope, Level = IsBound(nameof(Level)) ? Level : null, Context = Context, Sinks = Sinks() };
-        var logger = Parent?.Child(options) ?? Session.NewLogger(options);
-        if (Default)
+        var options = new LoggerOptions { Name = Name, Scope = Scope, Context = Context, Correlation = Correlation, Sinks = BuiltInSinks() };
+        var logger = Parent?.Child(options) ?? Session.Loggers.Create(options);
+        ApplyTo(logger);
+        if (Name is not null)
         {
-            Session.DefaultLogger = logger;
+            Session.Loggers.Named[Name] = logger;
         }
 
         WriteObject(logger);
     }
 
-    private List<ILogSink> Sinks()
+    private List<ILogSink> BuiltInSinks()
     {
         List<ILogSink> sinks = [];
         if (!NoConsole && Parent is null && !Sink.Any(sink => sink is ConsoleSink))
         {
-            sinks.Add(Session.NewConsoleSink());
+            sinks.Add(Session.Loggers.NewConsoleSink());
         }
 
         if (Path is not null)
@@ -57,6 +55,6 @@ public sealed class NewLoggerCommand : HardlyCmdlet
             sinks.Add(new FileSink(ResolvePath(Path)));
         }
 
-        return [.. sinks, .. Sink];
+        return sinks;
     }
 }

@@ -6,7 +6,7 @@ namespace Hardly.PowerShell.Logging;
 [OutputType(typeof(void))]
 public sealed class WriteLogCommand : HardlyCmdlet
 {
-    private LogLevel? _level;
+    private FormattedOutput? _formatted;
 
     [Parameter(Position = 0, ValueFromPipeline = true)]
     public object? Message { get; set; }
@@ -15,11 +15,10 @@ public sealed class WriteLogCommand : HardlyCmdlet
     public object? Context { get; set; }
 
     [Parameter]
-    public LogLevel Level
-    {
-        get => _level ?? (ErrorRecord is null ? LogLevel.Info : LogLevel.Error);
-        set => _level = value;
-    }
+    public LogLevel? Level { get; set; }
+
+    [Parameter]
+    public LogChannel? Channel { get; set; }
 
     [Parameter]
     public Logger? Logger { get; set; }
@@ -27,5 +26,24 @@ public sealed class WriteLogCommand : HardlyCmdlet
     [Parameter]
     public object? ErrorRecord { get; set; }
 
-    private protected override void Process() => (Logger ?? Session.DefaultLogger).Write(Level, Message, Context, ErrorRecord);
+    private protected override void Process()
+    {
+        if (FormattedOutput.IsFormatData(Message))
+        {
+            (_formatted ??= new FormattedOutput(Write)).Add(Message);
+        }
+        else
+        {
+            Write(Message);
+        }
+    }
+
+    private protected override void End() => _formatted?.Finish();
+
+    private void Write(object? item)
+    {
+        var (level, message) = StreamRecords.Read(item);
+        level = Level ?? (Channel == LogChannel.Fail || ErrorRecord is not null ? LogLevel.Error : level);
+        (Logger ?? Session.Loggers.Default).Write(level, message, Context, ErrorRecord, Channel, duration: null);
+    }
 }

@@ -3,41 +3,32 @@ using Hardly.PowerShell.Hosting;
 namespace Hardly.PowerShell.Scripting;
 
 /// <summary>One block in a runspace of its own, for events that are raised on any thread and belong to no job.</summary>
-internal sealed class BackgroundHandler : IDisposable
+internal sealed class BackgroundHandler(HardlyCmdlet cmdlet, ScriptBlock block, string name, Reporter reporter) : IDisposable
 {
-    public static readonly TimeSpan Deadline = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(5);
 
-    private readonly BackgroundRunspace _runspace;
-    private readonly ScriptBlock _block;
-    private readonly string _name;
-    private readonly Reporter _reporter;
-
-    public BackgroundHandler(HardlyCmdlet cmdlet, ScriptBlock block, string name, Reporter reporter)
-    {
-        (_block, _name, _reporter) = (block, name, reporter);
-        _runspace = new BackgroundRunspace(new ScriptCapture(cmdlet, block), cmdlet.Session.Terminal.Show, this);
-    }
+    private readonly DetachedRunspace _runspace = new(cmdlet, block);
 
     /// <summary>Runs the block, and waits for it until the deadline. An event that the block itself causes is not delivered.</summary>
     public void Notify(params object?[] arguments)
     {
-        if (!BackgroundRunspace.IsRunningFor(this))
+        if (!_runspace.IsRunningHere)
         {
             NotifyAsync(arguments).Wait(Deadline);
         }
     }
 
-    public void Dispose() => _runspace.DisposeAsync().AsTask().Wait(Deadline);
+    public void Dispose() => _runspace.Dispose();
 
     private async Task NotifyAsync(object?[] arguments)
     {
         try
         {
-            await _runspace.RunAsync(_block, block => Blocks.Run(block, arguments)).ConfigureAwait(false);
+            await _runspace.RunAsync(own => Blocks.Run(own, arguments)).ConfigureAwait(false);
         }
         catch (Exception error)
         {
-            _reporter.Trouble($"The {_name} block failed: {error.Message}", error: error);
+            reporter.Trouble($"The {name} block failed: {error.Message}", error: error);
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Collections.ObjectModel;
 using System.Runtime.CompilerServices;
+using System.Runtime.ExceptionServices;
 
 namespace Hardly.PowerShell.Scripting;
 
@@ -28,7 +29,32 @@ internal static class Blocks
     public static bool Test(ScriptBlock block, params object?[] arguments) => LanguagePrimitives.IsTrue(AsValue(Run(block, arguments)));
 
     /// <summary>Hands over each piece of output as the block writes it.</summary>
-    public static void Stream(ScriptBlock block, Action<object?> output, params object?[] arguments) => Invoke(StreamScript, block, arguments, [], output);
+    public static void Stream(ScriptBlock block, Action<object?> output, params object?[] arguments)
+    {
+        // What a later command throws must reach the caller as it is, not wrapped as the failure of a method call.
+        ExceptionDispatchInfo? downstream = null;
+        try
+        {
+            Invoke(StreamScript, block, arguments, [], (PSObject? item) =>
+            {
+                try
+                {
+                    output(item);
+                }
+                catch (Exception error)
+                {
+                    downstream = ExceptionDispatchInfo.Capture(error);
+                    throw new PipelineStoppedException();
+                }
+            });
+        }
+        catch (RuntimeException) when (downstream is not null)
+        {
+            // Thrown below.
+        }
+
+        downstream?.Throw();
+    }
 
     /// <summary>Returns the block's output, unless it fails in any way that <paramref name="watch"/> knows; then it throws.</summary>
     public static IReadOnlyList<object?> Attempt(ScriptBlock block, FailureWatch watch, params object?[] arguments)

@@ -1,4 +1,5 @@
 using Hardly.PowerShell.Hosting;
+using Hardly.PowerShell.Logging;
 using Hardly.Resilience;
 
 namespace Hardly.PowerShell.Scripting;
@@ -38,10 +39,11 @@ internal sealed class FailureWatch(IReadOnlyCollection<int>? successCodes)
         return variables;
     }
 
-    /// <summary>Judges a record of the error stream. A program's line on standard error is shown, and is no failure.</summary>
+    /// <summary>Judges a record of the error stream. A log entry, or a program's line on standard error, is shown, and is no failure.</summary>
     public bool IsFailure(object record)
     {
-        if (PSObject.AsPSObject(record).BaseObject is not ErrorRecord { FullyQualifiedErrorId: "NativeCommandError" or "NativeCommandErrorMessage" } line)
+        if (PSObject.AsPSObject(record).BaseObject is not ErrorRecord line
+            || !(StreamRecords.IsStandardError(line) || line.FullyQualifiedErrorId.Split(',')[0] == StreamRecords.LoggedErrorId))
         {
             return true;
         }

@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Management.Automation.Runspaces;
 using Hardly.Json;
+using Hardly.Lifetime;
 using Hardly.Logging;
 using Hardly.Polling;
 using Hardly.PowerShell.Hosting;
@@ -38,7 +39,7 @@ public sealed class TrackedState : IDisposable
         });
         _onEvent = cmdlet.OnEvent is null ? null : new BackgroundHandler(cmdlet, cmdlet.OnEvent, "-OnEvent", _reporter);
         _autoSaves = cmdlet.AutoSave is not null;
-        if (_autoSaves || _onEvent is not null)
+        if (_autoSaves)
         {
             _session.Own(this);
         }
@@ -92,7 +93,7 @@ public sealed class TrackedState : IDisposable
             KeepEditsInPlace();
         }
 
-        _tracker.DisposeAsync().AsTask().Wait(BackgroundHandler.Deadline);
+        _tracker.DisposeAsync().AsTask().Wait(ProcessLifetime.FlushTime);
         _onEvent?.Dispose();
         _session.Release(this);
     }

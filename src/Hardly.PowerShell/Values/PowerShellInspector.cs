@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Management.Automation.Internal;
 using Hardly.Json;
+using Hardly.PowerShell.Scripting;
 
 namespace Hardly.PowerShell.Values;
 
@@ -36,6 +37,15 @@ internal sealed class PowerShellInspector : ValueInspector
         _ when value.GetType().FullName == "System.Management.Automation.SemanticVersion" => value.ToString(),
         _ => base.StandIn(value),
     };
+
+    public override object? Evaluate(object value) => value is ScriptBlock block ? Blocks.AsValue(Blocks.Run(block)) : base.Evaluate(value);
+
+    public override IReadOnlyList<string> Callers() => CallStack.Names();
+
+    // The engine wraps any other exception from a method, and lets the script go on with its next statement.
+    public override Exception Ending(Exception error) => HardlyCmdlet.Running is Logging.WriteLogCommand
+        ? ErrorRecords.Thrown(error)
+        : new MethodException(error.Message, error) { WasThrownFromThrowStatement = true };
 
     public override string ToText(object value) => (string)LanguagePrimitives.ConvertTo(value, typeof(string), CultureInfo.InvariantCulture);
 

@@ -1,0 +1,44 @@
+using System.Diagnostics;
+using Hardly.Logging;
+using Hardly.PowerShell.Scripting;
+
+namespace Hardly.PowerShell.Logging;
+
+[Cmdlet(VerbsDiagnostic.Measure, "HardlyLog")]
+[OutputType(typeof(object))]
+public sealed class MeasureLogCommand : HardlyCmdlet
+{
+    [Parameter(Mandatory = true, Position = 0)]
+    public string Label { get; set; } = "";
+
+    [Parameter(Mandatory = true, Position = 1)]
+    public ScriptBlock ScriptBlock { get; set; } = null!;
+
+    [Parameter]
+    public object? Context { get; set; }
+
+    [Parameter]
+    public LogLevel Level { get; set; } = LogLevel.Info;
+
+    [Parameter]
+    public Logger? Logger { get; set; }
+
+    private protected override void Process()
+    {
+        var logger = Logger ?? Session.Loggers.Default;
+        var start = Stopwatch.GetTimestamp();
+        try
+        {
+            Blocks.Stream(ScriptBlock, WriteObject);
+        }
+        catch (Exception error)
+        {
+            var stopped = error is PipelineStoppedException or FlowControlException;
+            (stopped ? logger.Child(new { stopped }) : logger)
+                .Write(stopped ? Level : LogLevel.Error, Label, Context, stopped ? null : ErrorRecords.From(error), null, Stopwatch.GetElapsedTime(start));
+            throw;
+        }
+
+        logger.Write(Level, Label, Context, null, null, Stopwatch.GetElapsedTime(start));
+    }
+}

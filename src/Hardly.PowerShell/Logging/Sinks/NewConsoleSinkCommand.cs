@@ -1,0 +1,41 @@
+using Hardly.Logging;
+using Hardly.Logging.Formatting;
+using Hardly.Logging.Sinks;
+
+namespace Hardly.PowerShell.Logging.Sinks;
+
+[Cmdlet(VerbsCommon.New, "HardlyConsoleSink", DefaultParameterSetName = nameof(Format))]
+[OutputType(typeof(ConsoleSink))]
+public sealed class NewConsoleSinkCommand : SinkCmdlet
+{
+    [Parameter(ParameterSetName = nameof(Format))]
+    public ConsoleFormat Format { get; set; }
+
+    [Parameter(Mandatory = true, ParameterSetName = nameof(Layout))]
+    public string? Layout { get; set; }
+
+    [Parameter(ParameterSetName = nameof(Layout)), ValidateNotNullOrEmpty]
+    public string? TimeFormat { get; set; }
+
+    [Parameter(ParameterSetName = nameof(Layout)), ValidateRange(0, 1000)]
+    public int SkipFrames { get; set; }
+
+    [Parameter]
+    public SwitchParameter Stream { get; set; }
+
+    [Parameter]
+    public SwitchParameter StdOut { get; set; }
+
+    private protected override LogSink CreateSink() => new ConsoleSink(new ConsoleSinkOptions
+    {
+        Format = Format,
+        Layout = Layout is null ? null : new LogLayout(Layout, TimeFormat, SkipFrames),
+        Terminal = (Stream.IsPresent, StdOut.IsPresent) switch
+        {
+            (true, true) => throw new UsageException("StreamAndStdOut", "A console sink takes -Stream or -StdOut. For both, create two sinks."),
+            (true, _) => new StreamTerminal(Session.Terminal),
+            (_, true) => Terminal.StandardOutput,
+            _ => Session.Terminal,
+        },
+    });
+}

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Numerics;
+using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 
@@ -30,7 +31,7 @@ internal static class PlainJsonReader
                 var map = PlainData.NewMap();
                 foreach (var property in element.EnumerateObject())
                 {
-                    var name = property.Name;
+                    var name = ReadName(property);
                     path?.Push(name);
                     PlainData.Put(ref map, name, Read(property.Value, path, revive));
                     path?.Pop();
@@ -64,10 +65,39 @@ internal static class PlainJsonReader
         }
         catch (InvalidOperationException)
         {
-            // GetString refuses half a surrogate pair. JSON's escapes are a subset of those of a regular expression.
-            return Regex.Unescape(element.GetRawText()[1..^1]);
+            return Unescape(element.GetRawText()[1..^1]);
         }
     }
+
+    /// <summary>Reads the valid JSON string that <paramref name="json"/> starts with.</summary>
+    public static string ReadText(ReadOnlySpan<byte> json)
+    {
+        var reader = new Utf8JsonReader(json);
+        reader.Read();
+        try
+        {
+            return reader.GetString()!;
+        }
+        catch (InvalidOperationException)
+        {
+            return Unescape(Encoding.UTF8.GetString(reader.ValueSpan));
+        }
+    }
+
+    public static string ReadName(JsonProperty property)
+    {
+        try
+        {
+            return property.Name;
+        }
+        catch (InvalidOperationException)
+        {
+            return ReadText(Encoding.UTF8.GetBytes(property.ToString()));
+        }
+    }
+
+    // GetString refuses half a surrogate pair. JSON's escapes are a subset of those of a regular expression.
+    private static string Unescape(string escaped) => Regex.Unescape(escaped);
 
     /// <summary>Gives a number the type that PowerShell gives the same literal.</summary>
     private static object ReadNumber(JsonElement element)

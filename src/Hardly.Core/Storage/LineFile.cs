@@ -1,3 +1,6 @@
+using System.Text;
+using Hardly.Json;
+
 namespace Hardly.Storage;
 
 /// <summary>
@@ -13,6 +16,7 @@ internal sealed class LineFile(string path) : IDisposable
     private readonly FileInfo _info = new(path);
     private FileInfo? _linkTarget;
     private AppendHandle? _handle;
+    private Encoding _encoding = Encoding.UTF8;
     private long _expectedLength;
     private long _openedAt;
 
@@ -35,10 +39,16 @@ internal sealed class LineFile(string path) : IDisposable
                 _handle = new AppendHandle(Path);
                 _linkTarget = _info.ResolveLinkTarget(returnFinalTarget: true) as FileInfo;
                 _expectedLength = CurrentLength();
-                if (EndsMidLine())
+                (_encoding, var torn) = Inspect();
+                if (torn)
                 {
                     lines = (byte[])[(byte)'\n', .. lines];
                 }
+            }
+
+            if (_encoding is not UTF8Encoding)
+            {
+                lines = _encoding.GetBytes(Encoding.UTF8.GetString(lines));
             }
 
             _handle.Write(lines);
@@ -65,30 +75,36 @@ internal sealed class LineFile(string path) : IDisposable
         return file.Exists ? file.Length : Missing;
     }
 
-    /// <summary>Whether a crash or a full disk left half a line, which must not swallow the next one.</summary>
-    private bool EndsMidLine()
+    /// <summary>
+    /// Finds the encoding, since UTF-8 added to a file that was re-saved as UTF-16 could not be read,
+    /// and whether a crash or a full disk left half a line, which must not swallow the next one.
+    /// </summary>
+    private (Encoding Encoding, bool Torn) Inspect()
     {
         if (_expectedLength <= 0)
         {
-            return false;
+            return (Encoding.UTF8, false);
         }
 
         try
         {
             using var reader = File.OpenHandle(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            Span<byte> last = stackalloc byte[1];
-            if (RandomAccess.Read(reader, last, _expectedLength - 1) == 0 || last[0] == '\n')
+            Span<byte> bytes = stackalloc byte[4];
+            var (encoding, mark) = TextEncoding.Detect(bytes[..RandomAccess.Read(reader, bytes, 0)]);
+            var lineFeed = encoding.GetBytes("\n");
+            var last = bytes[..lineFeed.Length];
+            if (_expectedLength - mark < last.Length || RandomAccess.Read(reader, last, _expectedLength - last.Length) == 0 || last.SequenceEqual(lineFeed))
             {
-                return false;
+                return (encoding, false);
             }
 
             // Another process's write becomes visible a page at a time. Only an end that stays put is torn.
-            return !SpinWait.SpinUntil(() => CurrentLength() != _expectedLength, SettleMilliseconds);
+            return (encoding, !SpinWait.SpinUntil(() => CurrentLength() != _expectedLength, SettleMilliseconds));
         }
         catch (Exception error) when (StorageException.IsFileFault(error))
         {
             // The file has just been moved away, or may be written but not read. The append itself will tell.
-            return false;
+            return (Encoding.UTF8, false);
         }
     }
 }

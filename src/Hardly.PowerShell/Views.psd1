@@ -2,6 +2,13 @@
 # The last column has no width, and takes what is left. The build turns this into a format file.
 @{
     'Hardly.Logging.Logger'                 = 'Level:7', 'Scope:24', 'WriteErrors:11', 'Sinks = $_.Sinks -join ", "'
+    'Hardly.Logging.Sinks.ConsoleSink'      = 'Level:7', 'Dropped:9', 'WriteErrors:11', 'Target = "$_"'
+    'Hardly.Logging.Sinks.FileSink'         = 'Level:7', 'Dropped:9', 'WriteErrors:11', 'Target = "$_"'
+    'Hardly.Logging.Batching.BatchingSink'  = 'Level:7', 'Dropped:9', 'WriteErrors:11', 'Target = "$_"'
+    'Hardly.Logging.Reading.LogRecord'      = 'Timestamp:24 = [Hardly.PowerShell.Values.TableCell]::Of($_.Timestamp)', 'Level:7', 'Scope:16 = [Hardly.PowerShell.Values.TableCell]::Of($_.Scope)', 'Message = [Hardly.PowerShell.Values.TableCell]::Of($_.Message)'
+    'Hardly.Sessions.SessionTrace'          = 'SessionId:32 = [Hardly.PowerShell.Values.TableCell]::Of($_.SessionId)', 'Path'
+    'Hardly.Sessions.SessionEntry'          = 'Timestamp:24 = [Hardly.PowerShell.Values.TableCell]::Of($_.Timestamp)', 'Type:13 = [Hardly.PowerShell.Values.TableCell]::Of($_.Type)', 'Data = [Hardly.PowerShell.Values.TableCell]::Of($_.Data)'
+    'Hardly.Sessions.SessionInfo'           = 'SessionId:36 = [Hardly.PowerShell.Values.TableCell]::Of($_.SessionId)', 'SizeBytes:9', 'StartedAt:20 = $_.StartedAt.ToString("u")', 'LastModifiedAt:20 = $_.LastModifiedAt.ToString("u")', 'EntryCount'
     'Hardly.Resilience.RetryInfo'           = 'Attempt:7', 'Attempts:8', 'Delay:16', 'Error = $_.Exception.Message'
     'Hardly.State.StateInfo'                = 'Key:40', 'LastUpdated:20 = $_.LastUpdated.ToString("u")', 'SizeBytes:10'
     'Hardly.State.StateEvent'               = 'Level:7', 'Message'

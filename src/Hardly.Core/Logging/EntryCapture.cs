@@ -4,9 +4,9 @@ using Hardly.Json;
 namespace Hardly.Logging;
 
 /// <summary>Turns the arguments of a logging call into a message and a context. It never throws for their sake.</summary>
-internal sealed class EntryCapture(ValueInspector inspector)
+internal sealed class EntryCapture(ValueInspector inspector, CaptureRules? rules = null)
 {
-    private static readonly CaptureRules Rules = CaptureRules.Log;
+    private readonly CaptureRules _rules = rules ?? CaptureRules.Log;
 
     public (string Message, Dictionary<string, object?> Context) Capture(object? message, object? context, object? error)
     {
@@ -19,7 +19,7 @@ internal sealed class EntryCapture(ValueInspector inspector)
             text ??= inspector.ErrorMessage(failure);
         }
 
-        return (Markers.Cut(text ?? "", Rules.MaxStringLength), captured);
+        return (Markers.Cut(text ?? "", _rules.MaxStringLength), captured);
     }
 
     public Dictionary<string, object?> CaptureContext(object? context)
@@ -87,5 +87,5 @@ internal sealed class EntryCapture(ValueInspector inspector)
         }
     }
 
-    public object? Value(object? value) => ValueCapture.Capture(value, Rules, inspector);
+    public object? Value(object? value) => ValueCapture.Capture(value, _rules, inspector);
 }

@@ -1,0 +1,21 @@
+using Hardly.PowerShell.Values;
+using Hardly.Sessions;
+
+namespace Hardly.PowerShell.Sessions;
+
+/// <summary>The base of cmdlets that act on traces, given as ids, as traces or as rows of a listing.</summary>
+public abstract class SessionTargetCmdlet : SessionCmdlet
+{
+    // Not strings: a trace that became its id would lose its folder and its redaction.
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), ValidateNotNullOrEmpty, Alias("Session", "SessionId")]
+    public object[] Id { get; set; } = [];
+
+    private protected IEnumerable<SessionTrace> Traces => Id.Select(target => ScriptValues.Unwrap(target) switch
+    {
+        SessionTrace trace => trace,
+        SessionInfo info => this.OpenSessions(info.Directory, info.Subdirectory).Trace(info.SessionId),
+        string or ValueType => Store.Trace(PowerShellInspector.Instance.ToText(target)),
+        PSObject row when row.Properties[nameof(SessionInfo.SessionId)]?.Value is string id => Store.Trace(id),
+        _ => throw new UsageException("InvalidSessionId", "Give a session id, a session from New-HardlySession, or a row of Get-HardlySession.", target: target),
+    });
+}

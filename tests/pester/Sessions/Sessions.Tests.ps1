@@ -46,6 +46,13 @@ Describe 'Session traces' {
         Get-ChildItem "$folder/sessions" -Force | Should -BeNullOrEmpty
     }
 
+    It 'keeps the spelling of an id that looks like a number' {
+        Add-HardlySessionEntry 007 Start -Directory $folder
+        Add-HardlySessionEntry 7d Start -Directory $folder
+        (Get-Failure { Add-HardlySessionEntry 008, 1e3 Start -Directory $folder }).Exception.Message | Should -BeLike '*in quotes*'
+        (Get-ChildItem "$folder/sessions").BaseName | Should -Be '007', '7d'
+    }
+
     It 'clears only old traces, and says how many' {
         foreach ($days in 8, 6, 0) {
             Add-HardlySessionEntry "day$days" Start -Directory $folder

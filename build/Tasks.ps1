@@ -28,6 +28,9 @@ task build {
     foreach ($framework in $frameworks) {
         $folder = New-Item "lib/$framework" -ItemType Directory
         Copy-Item "artifacts/bin/Hardly.PowerShell/release_$framework/Hardly.*.dll" $folder
+
+        # What rests on third-party libraries is kept apart, for a load context of its own.
+        Copy-Item "artifacts/bin/Hardly.Connectors/release_$framework/*.dll" (New-Item "$folder/private" -ItemType Directory)
     }
 
     ./build/Write-Views.ps1 -Source src/Hardly.PowerShell/Views.psd1 -Destination lib/Hardly.Format.ps1xml

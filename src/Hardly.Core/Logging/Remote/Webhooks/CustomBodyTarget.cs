@@ -1,0 +1,38 @@
+using System.Text;
+using Hardly.Logging.Batching;
+
+namespace Hardly.Logging.Remote.Webhooks;
+
+/// <summary>Makes the body of one entry's request, or null to send nothing.</summary>
+internal interface IWebhookBody : IDisposable
+{
+    ValueTask<string?> CreateAsync(LogEntry entry, CancellationToken cancellationToken);
+}
+
+/// <summary>A webhook that gets one request an entry, with a body of the user's own.</summary>
+internal sealed class CustomBodyTarget(Uri uri, IReadOnlyDictionary<string, string> headers, IWebhookBody body) : WebhookTarget("custom", uri, headers), IDisposable
+{
+    private (LogEntry Entry, HttpPayload Payload)? _last;
+
+    public void Dispose() => body.Dispose();
+
+    protected override async ValueTask<HttpPayload> PackAsync(IReadOnlyList<LogEntry> batch, CancellationToken cancellationToken)
+    {
+        // A retry sends the same body, without running the user's code again.
+        if (_last?.Entry != batch[0])
+        {
+            try
+            {
+                var text = await body.CreateAsync(HookChain.Draft(batch[0]), cancellationToken).ConfigureAwait(false);
+                _last = (batch[0], new(1, Encoding.UTF8.GetBytes(text ?? "")));
+            }
+            catch (Exception error)
+            {
+                var reason = cancellationToken.IsCancellationRequested ? "It took too long." : Quote(error.Message);
+                throw new DeliveryException($"Its body could not be made: {reason}") { Rejected = 1, Retry = [.. batch.Skip(1)] };
+            }
+        }
+
+        return _last!.Value.Payload;
+    }
+}

@@ -25,6 +25,11 @@
         'Invoke-WithRetry', 'Test-HardlyTransientError', 'Get-HardlyBackoff'
         # State
         'Get-HardlyState', 'Set-HardlyState', 'Update-HardlyState', 'Remove-HardlyState', 'Open-HardlyState', 'New-HardlyStateMigration'
+        # Coordination
+        'New-HardlyThrottle', 'Invoke-HardlyThrottle', 'Wait-HardlyThrottle', 'Invoke-HardlyLock', 'New-HardlyCircuitBreaker'
+        'Invoke-HardlyStep', 'Get-HardlyStep', 'Remove-HardlyStep', 'New-HardlyUpdater', 'Invoke-HardlyEventRequest'
+        # Helpers
+        'Split-HardlyBatch', 'Group-HardlyPath', 'New-HardlyFactory'
         # Polling
         'Start-HardlyPoller', 'Get-HardlyPoller', 'Stop-HardlyPoller', 'Invoke-HardlyPoller', 'Watch-HardlyChange'
     )

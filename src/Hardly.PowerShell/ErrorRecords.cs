@@ -1,3 +1,5 @@
+using Hardly.Coordination;
+using Hardly.Coordination.Throttling;
 using Hardly.Json;
 using Hardly.Logging;
 using Hardly.Logging.Formatting;
@@ -39,6 +41,10 @@ internal static class ErrorRecords
         StateMergeException => ("StateNotADictionary", ErrorCategory.InvalidOperation),
         LayoutException => ("InvalidLayout", ErrorCategory.InvalidArgument),
         LoggedFailureException => ("LoggedFailure", ErrorCategory.OperationStopped),
+        ThrottleTimeoutException => ("ThrottleTimeout", ErrorCategory.OperationTimeout),
+        ThrottleWeightException => ("InvalidWeight", ErrorCategory.InvalidArgument),
+        LockTimeoutException => ("LockTimeout", ErrorCategory.ResourceBusy),
+        CircuitOpenException => ("CircuitOpen", ErrorCategory.ResourceUnavailable),
         AttemptTimeoutException => ("AttemptTimeout", ErrorCategory.OperationTimeout),
         RetryTimeoutException => ("RetryTimeout", ErrorCategory.OperationTimeout),
         NativeCommandException => ("NativeCommandFailed", ErrorCategory.InvalidResult),

@@ -34,6 +34,12 @@ public abstract class HardlyCmdlet : PSCmdlet
     /// <summary>Cancelled by Ctrl+C, and when the pipeline ends early.</summary>
     internal CancellationToken Cancellation => Caller.Cancellation;
 
+    /// <summary>
+    /// Whether an error ends the script as <c>throw</c> does, and not only the statement. That suits a cmdlet that guards
+    /// work: what follows it must not run as if the work had been done.
+    /// </summary>
+    private protected virtual bool ErrorsEndScript => false;
+
     /// <summary>Writes a record to the stream that its type belongs to. A <see cref="PSObject"/> is always output.</summary>
     internal void WriteRecord(object record)
     {
@@ -107,6 +113,11 @@ public abstract class HardlyCmdlet : PSCmdlet
         }
         catch (Exception error) when (ErrorRecords.IsKnown(error))
         {
+            if (ErrorsEndScript)
+            {
+                throw ErrorRecords.Thrown(error);
+            }
+
             ThrowTerminatingError(ErrorRecords.From(error));
         }
         finally

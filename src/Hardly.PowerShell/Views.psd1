@@ -7,6 +7,11 @@
     'Hardly.State.StateEvent'               = 'Level:7', 'Message'
     'Hardly.PowerShell.State.TrackedState'  = 'Key:24', 'IsPersistent:12', 'Value'
     'Hardly.PowerShell.State.MigrationRule' = 'Name:24', 'When:32', 'Migrate'
+    'Hardly.Collections.PathGroup' = 'Depth:5', 'Paths = $_.Paths -join ", "'
+    'Hardly.Coordination.Throttling.Throttle' = 'Name:30', 'Rate'
+    'Hardly.Coordination.Steps.StepInfo' = 'Run:16', 'Name:16', 'Status:11', 'Attempts:8', 'StartedAt:20 = $_.StartedAt.ToString("u")', 'Error'
+    'Hardly.PowerShell.Coordination.ScriptBreaker' = 'Name:24', 'State:8', 'ConsecutiveFailures:19', 'RetryAt = if ($_.RetryAt) { $_.RetryAt.ToString("u") }'
+    'Hardly.PowerShell.Coordination.ScriptUpdater' = 'Interval:9 = [Hardly.Time.Duration]::Format($_.Interval)', 'SentCount:9', 'ErrorCount:10'
     'Hardly.PowerShell.Polling.PollerJob'   = 'Id:4', 'Name:20', 'State:8', 'Interval:9 = [Hardly.Time.Duration]::Format($_.Interval)', 'PollCount:9', 'ChangeCount:11', 'ErrorCount:10'
     'Hardly.PowerShell.Polling.PollChange'  = 'Timestamp:20 = $_.Timestamp.ToString("u")', 'ChangedPaths:22 = $_.ChangedPaths -join ", "', 'Previous:26', 'Current'
 }

@@ -44,6 +44,11 @@ internal static class PlainData
         return merged;
     }
 
+    /// <summary>A part of a map, or null when the value is no map or lacks the key.</summary>
+    public static object? Field(object? value, string key) => (value as Dictionary<string, object?>)?.GetValueOrDefault(key);
+
+    public static double? Number(object? value) => value switch { int number => number, long number => number, double number when double.IsFinite(number) => number, _ => null };
+
     public static object? Copy(object? value) => value switch
     {
         Dictionary<string, object?> map => map.ToDictionary(pair => pair.Key, pair => Copy(pair.Value), map.Comparer),

@@ -27,6 +27,15 @@ public sealed record RetryOptions
     /// <summary>Runs before each delay. Default: nothing.</summary>
     public Func<RetryInfo, ValueTask>? OnRetry { get; init; }
 
+    /// <summary>Charged for every attempt, and held back by a <see cref="RetryAfter"/>. Default: none.</summary>
+    public IThrottle? Throttle { get; init; }
+
+    /// <summary>Asked before every attempt, and told how it went. Default: none.</summary>
+    public ICircuitBreaker? CircuitBreaker { get; init; }
+
+    /// <summary>Says whether a failure counts against <see cref="CircuitBreaker"/>. Default: all do.</summary>
+    public Func<Exception, bool>? CountsAsFailure { get; init; }
+
     /// <summary>The clock. Default: the system's.</summary>
     public TimeProvider TimeProvider { get; init; } = TimeProvider.System;
 }

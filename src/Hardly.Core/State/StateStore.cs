@@ -16,16 +16,19 @@ public sealed class StateStore(IStore store, Action<StateEvent>? onEvent = null,
 {
     private static readonly StateOptions NoOptions = new();
 
+    /// <summary>Lets Hardly's own parts keep documents in folders, out of the way of users' keys.</summary>
+    internal bool AllowsFolders { get; init; }
+
     /// <summary>Says where a key is kept.</summary>
     /// <exception cref="InvalidStateKeyException">The key is not valid.</exception>
-    public string Locate(string key) => store.Locate(StateKey.Check(key));
+    public string Locate(string key) => store.Locate(Check(key));
 
     /// <summary>Reads a value. Without a stored value or a default, the result is null.</summary>
     /// <exception cref="CorruptStateException">The stored value cannot be read, and there is no default.</exception>
     public async ValueTask<object?> GetAsync(string key, StateOptions? options = null, CancellationToken cancellationToken = default)
     {
         options ??= NoOptions;
-        var content = await store.ReadAsync(StateKey.Check(key), cancellationToken).ConfigureAwait(false);
+        var content = await store.ReadAsync(Check(key), cancellationToken).ConfigureAwait(false);
         return await InterpretAsync(key, Open(key, content, options.HasDefault), options).ConfigureAwait(false);
     }
 
@@ -40,7 +43,7 @@ public sealed class StateStore(IStore store, Action<StateEvent>? onEvent = null,
     {
         options ??= NoOptions;
         object? updated = null;
-        await store.UpdateAsync(StateKey.Check(key), async content =>
+        await store.UpdateAsync(Check(key), async content =>
         {
             var envelope = Open(key, content, options.HasDefault);
             var current = await InterpretAsync(key, envelope, options).ConfigureAwait(false);
@@ -57,7 +60,7 @@ public sealed class StateStore(IStore store, Action<StateEvent>? onEvent = null,
         UpdateAsync(key, current => new(Merge(key, current, changes)), options, cancellationToken);
 
     /// <summary>Removes a value, and says whether there was one.</summary>
-    public ValueTask<bool> RemoveAsync(string key, CancellationToken cancellationToken = default) => store.RemoveAsync(StateKey.Check(key), cancellationToken);
+    public ValueTask<bool> RemoveAsync(string key, CancellationToken cancellationToken = default) => store.RemoveAsync(Check(key), cancellationToken);
 
     /// <summary>Lists the keys in order.</summary>
     public async ValueTask<IReadOnlyList<StateInfo>> ListAsync(CancellationToken cancellationToken = default)
@@ -67,7 +70,7 @@ public sealed class StateStore(IStore store, Action<StateEvent>? onEvent = null,
         {
             if (StateKey.IsValid(entry.Key))
             {
-                var envelope = Open(entry.Key, await store.ReadAsync(entry.Key, cancellationToken).ConfigureAwait(false), tolerateCorrupt: true);
+                var envelope = await ReadEnvelopeAsync(entry.Key, cancellationToken).ConfigureAwait(false);
                 keys.Add(new StateInfo(entry.Key, envelope?.LastUpdated ?? entry.LastModified, entry.SizeBytes, Locate(entry.Key), envelope?.Meta, store));
             }
         }
@@ -78,13 +81,21 @@ public sealed class StateStore(IStore store, Action<StateEvent>? onEvent = null,
     internal ValueTask ReplaceAsync(string key, object? value, object? meta, bool keepMeta, CancellationToken cancellationToken)
     {
         var (data, newMeta) = (ToData(value), meta is null ? null : ToMap(meta));
-        return store.UpdateAsync(StateKey.Check(key), async content =>
+        return UpdateEnvelopeAsync(key, old => (data, keepMeta ? old?.Meta : newMeta), cancellationToken);
+    }
+
+    /// <summary>Reads the whole envelope. A corrupt one is reported, and counts as none.</summary>
+    internal async ValueTask<StateEnvelope?> ReadEnvelopeAsync(string key, CancellationToken cancellationToken) =>
+        Open(key, await store.ReadAsync(Check(key), cancellationToken).ConfigureAwait(false), tolerateCorrupt: true);
+
+    /// <summary>Replaces the value and the meta, which must be plain data, in one atomic step; null leaves them.</summary>
+    internal ValueTask UpdateEnvelopeAsync(string key, Func<StateEnvelope?, (object? Value, Dictionary<string, object?>? Meta)?> update, CancellationToken cancellationToken) =>
+        store.UpdateAsync(Check(key), async content =>
         {
             var old = Open(key, content, tolerateCorrupt: true);
             await KeepIfCorruptAsync(key, content, old, cancellationToken).ConfigureAwait(false);
-            return Seal(data, keepMeta ? old?.Meta : newMeta);
+            return update(old) is var (value, meta) ? Seal(value, meta) : null;
         }, cancellationToken);
-    }
 
     internal static object? ToData(object? value) => ValueCapture.Capture(value, CaptureRules.Storage, ValueInspector.Reflection);
 
@@ -96,6 +107,8 @@ public sealed class StateStore(IStore store, Action<StateEvent>? onEvent = null,
 
     private static Dictionary<string, object?> ToMap(object value) =>
         ToData(value) as Dictionary<string, object?> ?? throw new UnsupportedValueException(ValuePath.Root, "must be a dictionary or an object with properties.");
+
+    private string Check(string key) => AllowsFolders ? key : StateKey.Check(key);
 
     private byte[] Seal(object? value, Dictionary<string, object?>? meta) =>
         new StateEnvelope(value, (timeProvider ?? TimeProvider.System).GetUtcNow(), meta).ToBytes();

@@ -33,8 +33,18 @@ internal sealed class FileLock : IStoreLease, IDisposable
     {
         try
         {
-            Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-            return new FileLock(SharingViolations.Retry(() => Open(path), retryWhenHeld: false));
+            while (true)
+            {
+                Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+                try
+                {
+                    return new FileLock(SharingViolations.Retry(() => Open(path), retryWhenHeld: false));
+                }
+                catch (DirectoryNotFoundException)
+                {
+                    // Another process has just removed the empty folder.
+                }
+            }
         }
         catch (IOException error) when (SharingViolations.IsHeld(error))
         {

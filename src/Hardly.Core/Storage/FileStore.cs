@@ -1,5 +1,3 @@
-using System.Buffers;
-
 namespace Hardly.Storage;
 
 /// <summary>A store in a folder: the key <c>a/b</c> is the file <c>a/b.json</c>. Folders are created when first written to.</summary>
@@ -7,12 +5,6 @@ public sealed class FileStore : IStore
 {
     private const string Extension = ".json";
     private const int MaxDocumentBytes = 128 * 1024 * 1024;
-
-    // Leaves room, within the usual 255, for the marks on lock and temporary files.
-    private const int MaxSegmentLength = 230;
-
-    private static readonly SearchValues<char> KeyCharacters =
-        SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-%.");
 
     /// <summary>Opens a store in <paramref name="directory"/>, or else in <see cref="DefaultDirectory"/>.</summary>
     public FileStore(string? directory = null) => Directory = Path.GetFullPath(directory ?? DefaultDirectory);
@@ -54,7 +46,7 @@ public sealed class FileStore : IStore
             Guard("list", directory.FullName, () => entries.AddRange(
                 from file in directory.EnumerateFiles("*" + Extension, options)
                 let key = Path.GetRelativePath(Directory, file.FullName)[..^Extension.Length].Replace(Path.DirectorySeparatorChar, '/')
-                where IsKey(key) && file.Exists
+                where StoreKey.IsValid(key) && file.Exists
                 select new StoreEntry(key, file.Length, file.LastWriteTimeUtc)));
         }
 
@@ -71,9 +63,18 @@ public sealed class FileStore : IStore
             return false;
         }
 
-        using var held = await FileLock.TakeAsync(AtomicFile.Beside(path, "lock"), cancellationToken).ConfigureAwait(false);
-        var existed = File.Exists(path);
-        Guard("remove", path, () => AtomicFile.Delete(path));
+        bool existed;
+        using (await FileLock.TakeAsync(AtomicFile.Beside(path, "lock"), cancellationToken).ConfigureAwait(false))
+        {
+            existed = File.Exists(path);
+            Guard("remove", path, () => AtomicFile.Delete(path));
+        }
+
+        if (key.Count(c => c == '/') > 1)
+        {
+            RemoveIfEmpty(Path.GetDirectoryName(path)!);
+        }
+
         return existed;
     }
 
@@ -81,8 +82,17 @@ public sealed class FileStore : IStore
     public ValueTask<IStoreLease?> TryLeaseAsync(string key, CancellationToken cancellationToken = default) =>
         new(FileLock.TryTake(AtomicFile.Beside(Locate(key), "lease")));
 
-    private static bool IsKey(string key) => key.Split('/').All(segment =>
-        segment.Length is > 0 and <= MaxSegmentLength && segment[0] != '.' && !segment.AsSpan().ContainsAnyExcept(KeyCharacters));
+    /// <summary>Tidies up after the last key of a folder. One that is not empty, or is in use, simply stays.</summary>
+    private static void RemoveIfEmpty(string folder)
+    {
+        try
+        {
+            System.IO.Directory.Delete(folder);
+        }
+        catch (Exception error) when (StorageException.IsFileFault(error))
+        {
+        }
+    }
 
     private static byte[]? Read(string path)
     {
@@ -124,7 +134,5 @@ public sealed class FileStore : IStore
         }
     }
 
-    private string PathOf(string key) => IsKey(key)
-        ? Path.Combine(Directory, key.Replace('/', Path.DirectorySeparatorChar))
-        : throw new ArgumentException($"'{key}' is not a store key.", nameof(key));
+    private string PathOf(string key) => Path.Combine(Directory, StoreKey.Check(key).Replace('/', Path.DirectorySeparatorChar));
 }

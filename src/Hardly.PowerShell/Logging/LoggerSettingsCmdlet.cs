@@ -1,6 +1,7 @@
 using Hardly.Logging;
 using Hardly.Logging.Formatting;
 using Hardly.PowerShell.Logging.Sinks;
+using Hardly.PowerShell.Scripting;
 using Hardly.PowerShell.Values;
 
 namespace Hardly.PowerShell.Logging;

@@ -1,4 +1,6 @@
+using Hardly.Coordination.Throttling;
 using Hardly.Logging;
+using Hardly.PowerShell.Coordination;
 using Hardly.PowerShell.Hosting;
 using Hardly.PowerShell.Scripting;
 using Hardly.PowerShell.Values;
@@ -54,6 +56,14 @@ public sealed class InvokeWithRetryCommand : BackoffCmdlet
     [Parameter]
     public Logger? Logger { get; set; }
 
+    [Parameter, ValidateNotNull]
+    public Throttle? Throttle { get; set; }
+
+    [Parameter, ValidateNotNull]
+    public ScriptBreaker? CircuitBreaker { get; set; }
+
+    private protected override bool ErrorsEndScript => true;
+
     private RetryOptions Options => field ??= new()
     {
         Attempts = Attempts,
@@ -61,6 +71,9 @@ public sealed class InvokeWithRetryCommand : BackoffCmdlet
         Timeout = Timeout,
         AttemptTimeout = AttemptTimeout,
         MaxRetryAfter = MaxRetryAfter,
+        Throttle = Throttle,
+        CircuitBreaker = CircuitBreaker?.Breaker,
+        CountsAsFailure = failure => failure != _unmet && IsWorthRetrying(failure),
         RetryAfter = ScriptFailures.RetryAfter,
         ShouldRetry = (failure, attempt) => Caller.RunAsync(() => ShouldRetry(failure, attempt)),
         OnRetry = retry => Caller.RunAsync(() => Announce(retry)),
@@ -68,18 +81,8 @@ public sealed class InvokeWithRetryCommand : BackoffCmdlet
 
     private protected override void Process()
     {
-        IReadOnlyList<object?> output;
-        try
-        {
-            output = Caller.Wait(Retry.RunAsync(interrupt => Caller.RunAsync(ScriptBlock, Attempt, interrupt), Options, Cancellation));
-        }
-        catch (Exception failure) when (ErrorRecords.IsKnown(failure))
-        {
-            // However the block failed, what follows it must not run as if it had worked.
-            throw ErrorRecords.Thrown(failure);
-        }
-
-        foreach (var item in output)
+        using var waiter = Throttle is null ? null : Caller.BecomeWaiter();
+        foreach (var item in Caller.Wait(Retry.RunAsync(interrupt => Caller.RunAsync(ScriptBlock, Attempt, interrupt), Options, Cancellation)))
         {
             WriteObject(item);
         }
@@ -96,7 +99,9 @@ public sealed class InvokeWithRetryCommand : BackoffCmdlet
     }
 
     private bool ShouldRetry(Exception failure, int attempt) => failure == _unmet
-        || ((!Transient || ScriptFailures.Judge(failure) >= Transience.Transient) && (When is null || Blocks.Test(When, ErrorRecords.From(failure), attempt)));
+        || (IsWorthRetrying(failure) && (When is null || Blocks.Test(When, ErrorRecords.From(failure), attempt)));
+
+    private bool IsWorthRetrying(Exception failure) => !Transient || ScriptFailures.Judge(failure) >= Transience.Transient;
 
     private void Announce(RetryInfo retry)
     {

@@ -4,6 +4,9 @@ using System.Runtime.ExceptionServices;
 
 namespace Hardly.PowerShell.Scripting;
 
+/// <summary>Arguments that bind to <c>param()</c> and leave <c>$_</c> as the caller's, for a block that is often written inside a pipeline.</summary>
+internal sealed record ParameterOnly(params object?[] Values);
+
 /// <summary>
 /// Runs a script block on this thread, in a child of the scope it belongs to. The first argument is <c>$_</c>, and all
 /// bind to <c>param()</c>; with no arguments, <c>$_</c> stays the caller's. <c>break</c> and <c>continue</c> end the block only.
@@ -24,6 +27,10 @@ internal static class Blocks
 
     /// <summary>Returns the block's output. Its non-terminating errors go to the error stream.</summary>
     public static IReadOnlyList<object?> Run(ScriptBlock block, params object?[] arguments) => Invoke(CollectScript, block, arguments, []);
+
+    /// <summary>Runs the block with <c>$this</c> set.</summary>
+    public static IReadOnlyList<object?> RunAsMethod(ScriptBlock block, object target, object?[] arguments) =>
+        Invoke(CollectScript, block, [new ParameterOnly(arguments)], [new PSVariable("this", target)]);
 
     /// <summary>Whether the block's output is true, as <c>if</c> would judge it.</summary>
     public static bool Test(ScriptBlock block, params object?[] arguments) => LanguagePrimitives.IsTrue(AsValue(Run(block, arguments)));
@@ -84,7 +91,11 @@ internal static class Blocks
             wrappers[script] = wrapper = EngineInternals.CreateIn(session, script);
         }
 
-        if (arguments.Length > 0)
+        if (arguments is [ParameterOnly only])
+        {
+            arguments = only.Values;
+        }
+        else if (arguments.Length > 0)
         {
             variables.Add(new PSVariable("_", arguments[0]));
         }

@@ -13,11 +13,16 @@ internal sealed class CallerThread(Thread thread) : IBlockRunner
 {
     private const int StopCheckMilliseconds = 200;
 
+    private static readonly AsyncLocal<CallerThread?> CurrentWaiter = new();
+
     private readonly Queue<Action> _work = new();
     private readonly CancellationTokenSource _cancellation = new();
     private bool _checksForStop;
     private bool _closed;
     private ExceptionDispatchInfo? _halt;
+
+    /// <summary>The thread that waits for the task that is running here, if it has said so with <see cref="BecomeWaiter"/>.</summary>
+    public static CallerThread? Waiter => CurrentWaiter.Value;
 
     public CancellationToken Cancellation => _cancellation.Token;
 
@@ -26,6 +31,14 @@ internal sealed class CallerThread(Thread thread) : IBlockRunner
     {
         var caller = new CallerThread(Thread.CurrentThread) { _checksForStop = Runspace.DefaultRunspace is not null };
         caller.Wait(start(caller));
+    }
+
+    /// <summary>Lets the tasks that are started until the result is disposed find this thread.</summary>
+    public IDisposable BecomeWaiter()
+    {
+        var scope = new WaiterScope(CurrentWaiter.Value);
+        CurrentWaiter.Value = this;
+        return scope;
     }
 
     public void Cancel() => _cancellation.Cancel();
@@ -168,5 +181,10 @@ internal sealed class CallerThread(Thread thread) : IBlockRunner
 
             return _work.TryDequeue(out var work) ? work : null;
         }
+    }
+
+    private sealed class WaiterScope(CallerThread? outer) : IDisposable
+    {
+        public void Dispose() => CurrentWaiter.Value = outer;
     }
 }

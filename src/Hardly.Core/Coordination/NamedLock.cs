@@ -1,0 +1,91 @@
+using Hardly.Json;
+using Hardly.State;
+using Hardly.Storage;
+using Hardly.Time;
+
+namespace Hardly.Coordination;
+
+/// <summary>A lock that one holder has at a time, across processes. It ends with its holder. It is not re-entrant.</summary>
+public sealed class NamedLock
+{
+    private readonly IStore _store;
+    private readonly StateStore _documents;
+    private readonly SharingOptions _options;
+    private readonly string _key;
+
+    /// <summary>Names a lock. The name may be any text, and ignores case.</summary>
+    public NamedLock(string name, SharingOptions? options = null)
+    {
+        _options = options ?? new();
+        _store = _options.OpenStore();
+        _documents = _options.Documents(_store);
+        _key = "locks/" + StoreKey.Segment(name);
+        Name = name;
+    }
+
+    /// <summary>The name.</summary>
+    public string Name { get; }
+
+    /// <summary>Where the lock is kept, which is the same for all who share it.</summary>
+    internal string Location => _store.Locate(_key);
+
+    /// <summary>Runs <paramref name="work"/> under the lock.</summary>
+    /// <param name="work">Gets the lease, and should stop if that is lost.</param>
+    /// <param name="timeout">How long to wait for the lock. Default: as long as it takes.</param>
+    /// <param name="purpose">Tells those who wait what the holder is, such as a script's name.</param>
+    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <exception cref="LockTimeoutException">The lock was not free in time, and the work was not run.</exception>
+    public async ValueTask<T> RunAsync<T>(Func<IStoreLease, ValueTask<T>> work, TimeSpan? timeout = null, string? purpose = null, CancellationToken cancellationToken = default)
+    {
+        var lease = await _store.WaitForLeaseAsync(_key, timeout, _options.TimeProvider, cancellationToken).ConfigureAwait(false)
+            ?? throw new LockTimeoutException(Name, await GetHolderAsync(cancellationToken).ConfigureAwait(false));
+        await using (lease.ConfigureAwait(false))
+        {
+            var holder = new { processId = Environment.ProcessId, machine = Environment.MachineName, user = Environment.UserName, purpose };
+            await _documents.SetAsync(_key, holder, cancellationToken: cancellationToken).ConfigureAwait(false);
+            try
+            {
+                return await work(lease).ConfigureAwait(false);
+            }
+            finally
+            {
+                // The note only informs. If it stays, as after a kill, the next holder replaces it.
+                await (lease.Lost.IsCancellationRequested ? Task.CompletedTask : _store.RemoveAsync(_key, CancellationToken.None).AsTask())
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+        }
+    }
+
+    private async ValueTask<LockHolder?> GetHolderAsync(CancellationToken cancellationToken) =>
+        await _documents.ReadEnvelopeAsync(_key, cancellationToken).ConfigureAwait(false) is { LastUpdated: { } since, Value: var note }
+            ? new LockHolder(
+                (int)(PlainData.Number(PlainData.Field(note, "processId")) ?? 0),
+                PlainData.Field(note, "machine") as string ?? "",
+                PlainData.Field(note, "user") as string ?? "",
+                PlainData.Field(note, "purpose") as string,
+                since)
+            : null;
+}
+
+/// <summary>Who holds a lock.</summary>
+/// <param name="ProcessId">Its process.</param>
+/// <param name="Machine">Its machine.</param>
+/// <param name="User">Its user.</param>
+/// <param name="Purpose">What it said it is, or null.</param>
+/// <param name="Since">When it took the lock.</param>
+public sealed record LockHolder(int ProcessId, string Machine, string User, string? Purpose, DateTimeOffset Since)
+{
+    /// <inheritdoc/>
+    public override string ToString() =>
+        FormattableString.Invariant($"process {ProcessId} of {User} on {Machine}{(Purpose is null ? "" : $" ({Purpose})")} since {IsoTime.Format(Since)}");
+}
+
+/// <summary>A lock was not free in time.</summary>
+public sealed class LockTimeoutException : TimeoutException
+{
+    internal LockTimeoutException(string name, LockHolder? holder)
+        : base($"The lock '{name}' is held by {holder?.ToString() ?? "a process that has only just taken it"}.") => Holder = holder;
+
+    /// <summary>Who holds it, unless it is just changing hands.</summary>
+    public LockHolder? Holder { get; }
+}

@@ -1,0 +1,21 @@
+using Hardly.State;
+using Hardly.Storage;
+
+namespace Hardly.Coordination;
+
+/// <summary>Where a part that several processes share keeps what it knows.</summary>
+public record SharingOptions
+{
+    /// <summary>The store. Default: a <see cref="FileStore"/> in its default folder.</summary>
+    public IStore? Store { get; init; }
+
+    /// <summary>Hears of a corrupt document. Default: standard error.</summary>
+    public Action<string> OnWarning { get; init; } = message => Console.Error.WriteLine(message);
+
+    /// <summary>The clock. Default: the system's.</summary>
+    public TimeProvider TimeProvider { get; init; } = TimeProvider.System;
+
+    internal IStore OpenStore(bool shared = true) => shared ? Store ?? new FileStore() : new MemoryStore();
+
+    internal StateStore Documents(IStore store) => new(store, stateEvent => OnWarning(stateEvent.Message), TimeProvider) { AllowsFolders = true };
+}

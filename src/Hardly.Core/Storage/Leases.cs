@@ -1,0 +1,27 @@
+using Hardly.Time;
+
+namespace Hardly.Storage;
+
+/// <summary>Waiting for a lease, and working under one.</summary>
+internal static class Leases
+{
+    private const int LongestPauseMilliseconds = 100;
+
+    /// <summary>Takes a lease as soon as it is free. The result is null when <paramref name="timeout"/> passes first.</summary>
+    public static async ValueTask<IStoreLease?> WaitForLeaseAsync(this IStore store, string key, TimeSpan? timeout, TimeProvider time, CancellationToken cancellationToken)
+    {
+        var start = time.GetTimestamp();
+        for (var longest = 4; ; longest = Math.Min(longest * 2, LongestPauseMilliseconds))
+        {
+            var lease = await store.TryLeaseAsync(key, cancellationToken).ConfigureAwait(false);
+            var left = timeout - time.GetElapsedTime(start);
+            if (lease is not null || left <= TimeSpan.Zero)
+            {
+                return lease;
+            }
+
+            var pause = TimeSpan.FromMilliseconds(Random.Shared.Next(longest / 2, longest));
+            await time.SleepAsync(left < pause ? left.Value : pause, cancellationToken).ConfigureAwait(false);
+        }
+    }
+}

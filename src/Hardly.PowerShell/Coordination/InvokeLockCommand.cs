@@ -1,0 +1,54 @@
+using Hardly.Coordination;
+using Hardly.PowerShell.Scripting;
+using Hardly.PowerShell.Values;
+using Hardly.Storage;
+
+namespace Hardly.PowerShell.Coordination;
+
+[Cmdlet(VerbsLifecycle.Invoke, "HardlyLock")]
+[OutputType(typeof(object))]
+public sealed class InvokeLockCommand : SharingCmdlet
+{
+    [Parameter(Mandatory = true, Position = 0)]
+    public string Name { get; set; } = "";
+
+    [Parameter(Mandatory = true, Position = 1)]
+    public ScriptBlock ScriptBlock { get; set; } = null!;
+
+    [Parameter, Duration]
+    public TimeSpan? Timeout { get; set; }
+
+    [Parameter]
+    public SwitchParameter SkipIfHeld { get; set; }
+
+    private protected override bool ErrorsEndScript => true;
+
+    private protected override void Process()
+    {
+        var named = new NamedLock(Name, Sharing);
+        if (HeldLeases.Find(named.Location) is { } own)
+        {
+            Run(ScriptBlock, own);
+            return;
+        }
+
+        try
+        {
+            Caller.Wait(named.RunAsync(
+                lease => Caller.RunAsync(ScriptBlock, block => HeldLeases.Holding(named.Location, lease, () => Run(block, lease)), lease.Lost),
+                SkipIfHeld ? Timeout ?? TimeSpan.Zero : Timeout,
+                string.IsNullOrEmpty(MyInvocation.ScriptName) ? null : Path.GetFileName(MyInvocation.ScriptName),
+                Cancellation));
+        }
+        catch (LockTimeoutException held) when (SkipIfHeld)
+        {
+            WriteVerbose("Skipped. " + held.Message);
+        }
+    }
+
+    private bool Run(ScriptBlock block, IStoreLease lease)
+    {
+        Blocks.Stream(block, WriteObject, new ParameterOnly(lease));
+        return true;
+    }
+}

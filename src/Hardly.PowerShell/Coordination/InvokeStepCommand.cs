@@ -1,0 +1,80 @@
+using System.Collections;
+using Hardly.Coordination.Steps;
+using Hardly.Json;
+using Hardly.PowerShell.Scripting;
+using Hardly.PowerShell.Values;
+using Hardly.Storage;
+
+namespace Hardly.PowerShell.Coordination;
+
+[Cmdlet(VerbsLifecycle.Invoke, "HardlyStep", SupportsShouldProcess = true)]
+[OutputType(typeof(object))]
+public sealed class InvokeStepCommand : SharingCmdlet
+{
+    // Each piece of output is stored under one of these keys, so that a hashtable comes back as one and can be splatted.
+    private const string DictionaryKey = "dictionary";
+    private const string ValueKey = "value";
+
+    private IReadOnlyList<object?>? _freshOutput;
+
+    [Parameter(Mandatory = true)]
+    public string Run { get; set; } = "";
+
+    [Parameter(Mandatory = true)]
+    public string Name { get; set; } = "";
+
+    [Parameter(Mandatory = true, Position = 0)]
+    public ScriptBlock ScriptBlock { get; set; } = null!;
+
+    [Parameter]
+    public SwitchParameter Force { get; set; }
+
+    private protected override bool ErrorsEndScript => true;
+
+    private protected override void Process()
+    {
+        var journal = new StepJournal(Sharing);
+        var location = journal.Locate(Run, Name);
+        if (HeldLeases.Find(location) is not null)
+        {
+            throw new UsageException("NestedStep", $"The step '{Name}' is inside itself. Give the inner step another name.", ErrorCategory.DeadlockDetected, Name);
+        }
+
+        var isDone = !Force && Caller.Wait(journal.GetAsync(Run, Name, Cancellation))?.Status == StepStatus.Completed;
+        if (!isDone && !ShouldProcess($"{Run}: {Name}", "Run step"))
+        {
+            return;
+        }
+
+        _freshOutput = null;
+        var stored = Caller.Wait(journal.RunAsync(
+            Run, Name, lease => Caller.RunAsync(ScriptBlock, block => HeldLeases.Holding(location, lease, () => Execute(block, lease)), lease.Lost), Force, Cancellation));
+        if (_freshOutput is null)
+        {
+            WriteVerbose($"The step '{Name}' has completed before, and was not run.");
+        }
+
+        foreach (var item in _freshOutput ?? (stored as List<object?> ?? []).Select(Restore))
+        {
+            WriteObject(item);
+        }
+    }
+
+    private static object? Restore(object? item) =>
+        PlainData.Field(item, DictionaryKey) is { } table ? ScriptValues.ToEditable(table) : ScriptValues.ToObject(PlainData.Field(item, ValueKey));
+
+    private object? Execute(ScriptBlock block, IStoreLease lease)
+    {
+        _freshOutput = Blocks.Attempt(block, new FailureWatch(FailureWatch.ZeroOnly), new ParameterOnly(lease));
+        try
+        {
+            return _freshOutput
+                .Select(item => new Dictionary<string, object?> { [ScriptValues.Unwrap(item) is IDictionary ? DictionaryKey : ValueKey] = ScriptValues.ToData(item) })
+                .ToList();
+        }
+        catch (UnsupportedValueException refusal)
+        {
+            return refusal;
+        }
+    }
+}

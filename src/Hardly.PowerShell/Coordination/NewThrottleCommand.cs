@@ -1,0 +1,38 @@
+using Hardly.Coordination.Throttling;
+using Hardly.PowerShell.Scripting;
+using Hardly.PowerShell.Values;
+
+namespace Hardly.PowerShell.Coordination;
+
+[Cmdlet(VerbsCommon.New, "HardlyThrottle", DefaultParameterSetName = nameof(PerSecond))]
+[OutputType(typeof(Throttle))]
+public sealed class NewThrottleCommand : SharingCmdlet
+{
+    [Parameter(Mandatory = true, ParameterSetName = nameof(PerSecond)), ValidateRange(1e-7, 1e9)]
+    public double PerSecond { get; set; }
+
+    [Parameter(Mandatory = true, ParameterSetName = nameof(Limit)), ValidateRange(1, int.MaxValue)]
+    public int Limit { get; set; }
+
+    [Parameter(Mandatory = true, ParameterSetName = nameof(Limit)), Duration(Positive = true)]
+    public TimeSpan Per { get; set; }
+
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Name { get; set; }
+
+    [Parameter]
+    public ScriptBlock? OnDelay { get; set; }
+
+    private protected override void Process()
+    {
+        var onDelay = OnDelay is null ? null : new HookBlock(this, OnDelay);
+        WriteObject(new Throttle(new ThrottleOptions
+        {
+            Rate = ParameterSetName == nameof(Limit) ? Rate.Window(Limit, Per) : Rate.Even(PerSecond),
+            Name = Name,
+            Store = StoreFor(Name),
+            OnWarning = Session.Terminal.Warn,
+            OnDelay = onDelay is null ? null : delay => onDelay.CallForWaiterAsync(delay),
+        }));
+    }
+}

@@ -57,7 +57,7 @@ task unit build, {
 task pester build, {
     $report = Join-Path $results 'pester.json'
     remove $report
-    Invoke-Pwsh tests/pester/Invoke-Suite.ps1, '-Pester', $Pester, '-Filter', $Filter, '-Report', $report
+    Invoke-Pwsh tests/pester/Invoke-Suite.ps1, '-Pester', $Pester, "-Filter:$Filter", '-Report', $report
     $counts = Get-Content $report -Raw | ConvertFrom-Json
     Add-Result $counts.Passed $counts.Failed $counts.Skipped
 }

@@ -43,7 +43,8 @@ Describe 'The module' {
     It 'has table views that fit 100 columns' {
         foreach ($view in (Import-PowerShellDataFile "$(Get-RepositoryRoot)/src/Hardly.PowerShell/Views.psd1" -SkipLimitCheck).GetEnumerator()) {
             $view.Key -as [type] | Should -Not -BeNullOrEmpty -Because "$($view.Key) has a view"
-            $widths = (Get-FormatData $view.Key).FormatViewDefinition[0].Control.Headers.ForEach({ [Math]::Max($_.Width, $_.Label.Length) + 1 })
+            $widths = (Get-FormatData $view.Key).FormatViewDefinition[0].Control.Headers | ForEach-Object { [Math]::Max($_.Width, $_.Label.Length) + 1 }
+            $widths | Should -HaveCount $view.Value.Count
             ($widths | Measure-Object -Sum).Sum | Should -BeLessOrEqual 100 -Because $view.Key
         }
     }

@@ -40,7 +40,7 @@ public sealed class NewWebhookSinkCommand : HttpSinkCmdlet
     private sealed class ScriptBody(SinkBlock block) : IWebhookBody
     {
         public ValueTask<string?> CreateAsync(LogEntry entry, CancellationToken cancellationToken) =>
-            block.RunAsync(own => ScriptValues.Unwrap(Blocks.AsValue(Blocks.Run(own, entry))) switch
+            block.RunAsync(own => ScriptValues.Unwrap(Blocks.AsValue(Blocks.Run(own, new ScriptEntry(entry)))) switch
             {
                 null => null,
                 string text => text,

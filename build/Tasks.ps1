@@ -43,6 +43,9 @@ task lint build, {
     foreach ($script in exec { git ls-files --cached --others --exclude-standard '*.ps1' '*.psm1' '*.psd1' }) {
         $faults = $null
         $null = [Management.Automation.Language.Parser]::ParseFile((Join-Path $BuildRoot $script), [ref] $null, [ref] $faults)
+
+        # The module's types are not loaded here.
+        $faults = $faults | Where-Object ErrorId -NE TypeNotFound
         assert (-not $faults) "$script does not parse: $faults"
     }
 }

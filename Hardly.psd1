@@ -28,6 +28,9 @@
         # Coordination
         'New-HardlyThrottle', 'Invoke-HardlyThrottle', 'Wait-HardlyThrottle', 'Invoke-HardlyLock', 'New-HardlyCircuitBreaker'
         'Invoke-HardlyStep', 'Get-HardlyStep', 'Remove-HardlyStep', 'New-HardlyUpdater', 'Invoke-HardlyEventRequest'
+        # Services
+        'Invoke-HardlyLoop', 'Register-HardlyTeardown', 'Unregister-HardlyTeardown', 'Invoke-HardlyTeardown', 'New-HardlyTeardown'
+        'New-HardlyRequestTracker'
         # Helpers
         'Split-HardlyBatch', 'Group-HardlyPath', 'New-HardlyFactory'
         # Polling

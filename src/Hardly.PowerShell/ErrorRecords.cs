@@ -1,5 +1,6 @@
 using Hardly.Coordination;
 using Hardly.Coordination.Throttling;
+using Hardly.Daemon;
 using Hardly.Json;
 using Hardly.Logging;
 using Hardly.Logging.Formatting;
@@ -30,6 +31,8 @@ internal static class ErrorRecords
     /// <summary>An exception that ends the script, as <c>throw</c> does, and is caught as <paramref name="error"/>.</summary>
     public static RuntimeException Thrown(Exception error) => new(error.Message, error, From(error)) { WasThrownFromThrowStatement = true };
 
+    public static RuntimeException Thrown(ErrorRecord record) => new(record.ToString(), record.Exception, record) { WasThrownFromThrowStatement = true };
+
     private static (string Id, ErrorCategory Category)? Classify(Exception error) => error switch
     {
         UsageException usage => (usage.Id, usage.Category),
@@ -45,6 +48,7 @@ internal static class ErrorRecords
         ThrottleWeightException => ("InvalidWeight", ErrorCategory.InvalidArgument),
         LockTimeoutException => ("LockTimeout", ErrorCategory.ResourceBusy),
         CircuitOpenException => ("CircuitOpen", ErrorCategory.ResourceUnavailable),
+        GracePeriodException => ("GracePeriodExpired", ErrorCategory.OperationTimeout),
         AttemptTimeoutException => ("AttemptTimeout", ErrorCategory.OperationTimeout),
         RetryTimeoutException => ("RetryTimeout", ErrorCategory.OperationTimeout),
         NativeCommandException => ("NativeCommandFailed", ErrorCategory.InvalidResult),

@@ -25,7 +25,7 @@ public sealed class NewThrottleCommand : SharingCmdlet
 
     private protected override void Process()
     {
-        var onDelay = OnDelay is null ? null : new HookBlock(this, OnDelay);
+        var onDelay = OnDelay is null ? null : new HookBlock(OnDelay);
         WriteObject(new Throttle(new ThrottleOptions
         {
             Rate = ParameterSetName == nameof(Limit) ? Rate.Window(Limit, Per) : Rate.Even(PerSecond),

@@ -18,7 +18,7 @@ public sealed class ScriptUpdater : IDisposable
     internal ScriptUpdater(NewUpdaterCommand cmdlet)
     {
         Interval = cmdlet.Interval;
-        _runspace = new DetachedRunspace(cmdlet, cmdlet.ScriptBlock);
+        _runspace = new DetachedRunspace(cmdlet.ScriptBlock);
         _reporter = new Reporter(cmdlet.Logger, cmdlet.Session.Terminal.Show);
         _updater = new(SendAsync, Interval, OnError);
     }

@@ -1,8 +1,34 @@
+using Hardly.Lifetime;
+
 namespace Hardly.PowerShell.Hosting;
 
 /// <summary>Runs at each import.</summary>
 public sealed class ModuleInitializer : IModuleAssemblyInitializer
 {
     /// <summary>Notes the host, so that other runspaces can borrow its console. That also loads Core, whose types scripts name.</summary>
-    public void OnImport() => _ = RunspaceContext.Current;
+    public void OnImport()
+    {
+        _ = RunspaceContext.Current;
+        ProcessLifetime.InterruptEndsProcess = RunsOneScript(Environment.GetCommandLineArgs());
+    }
+
+    /// <summary>Whether this is a pwsh that was given a file or a command, and no -NoExit.</summary>
+    private static bool RunsOneScript(string[] arguments)
+    {
+        foreach (var argument in Path.GetFileNameWithoutExtension(arguments[0]) == "pwsh" ? arguments[1..] : [])
+        {
+            var name = argument.TrimStart('-').ToUpperInvariant();
+            if (name.StartsWith("NOE", StringComparison.Ordinal))
+            {
+                return false;
+            }
+
+            if (name is "F" or "FILE" or "C" or "COMMAND" or "E" or "EC" or "ENCODEDCOMMAND" || name.EndsWith(".PS1", StringComparison.Ordinal))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 }

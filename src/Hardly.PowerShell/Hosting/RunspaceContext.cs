@@ -1,6 +1,7 @@
 using System.Management.Automation.Host;
 using System.Management.Automation.Runspaces;
 using System.Runtime.CompilerServices;
+using Hardly.PowerShell.Daemon;
 using Hardly.PowerShell.Logging;
 using Hardly.PowerShell.Scripting;
 
@@ -18,10 +19,12 @@ internal sealed class RunspaceContext
         Terminal = terminal;
         Services = services;
         Loggers = loggers;
+        Exit = new RunspaceExit(runspace, terminal);
         runspace.StateChanged += (_, change) =>
         {
             if (change.RunspaceStateInfo.State == RunspaceState.Closing)
             {
+                Exit.OnClosing();
                 DisposeOwned();
             }
         };
@@ -33,10 +36,14 @@ internal sealed class RunspaceContext
 
     public LoggerRegistry Loggers { get; }
 
+    public RunspaceExit Exit { get; }
+
+    public ScriptTeardown Teardown => field ??= new(this, logger: null, trapsWhileInUse: true);
+
     /// <summary>The context of the runspace that this thread is running.</summary>
     public static RunspaceContext Current => All.GetValue(Runspace.DefaultRunspace, static runspace =>
     {
-        var host = (PSHost)EngineInternals.SessionOf(ScriptBlock.Create("")).PSVariable.GetValue("global:Host");
+        var host = (PSHost)EngineInternals.CurrentSession.PSVariable.GetValue("global:Host");
         var terminal = HostTerminal.For(host, runspace);
         return new RunspaceContext(runspace, terminal, new ServiceRegistry(), new LoggerRegistry(terminal));
     });

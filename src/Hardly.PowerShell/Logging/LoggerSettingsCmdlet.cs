@@ -86,5 +86,5 @@ public abstract class LoggerSettingsCmdlet : RedactingCmdlet
         AfterWrite = Hook(AfterWrite) is { } after ? entry => after.Call(new ScriptEntry(entry)) : null,
     };
 
-    private HookBlock? Hook(ScriptBlock? block) => block is null ? null : new HookBlock(this, block);
+    private static HookBlock? Hook(ScriptBlock? block) => block is null ? null : new HookBlock(block);
 }

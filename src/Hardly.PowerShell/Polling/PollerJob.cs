@@ -15,7 +15,7 @@ public sealed class PollerJob : ServiceJob
         : base(cmdlet, Kind, cmdlet.Name)
     {
         Interval = cmdlet.Interval;
-        _runspace = new BackgroundRunspace(new ScriptCapture(cmdlet, cmdlet.ScriptBlock, cmdlet.OnChange, cmdlet.OnError), Write, this);
+        _runspace = new BackgroundRunspace(new ScriptCapture(cmdlet.ScriptBlock, cmdlet.OnChange, cmdlet.OnError), Write, this);
         _script = new ScriptPoller(cmdlet, _runspace, Write, Interrupting);
     }
 

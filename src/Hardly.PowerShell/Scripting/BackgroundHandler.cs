@@ -3,11 +3,11 @@ using Hardly.PowerShell.Hosting;
 namespace Hardly.PowerShell.Scripting;
 
 /// <summary>One block in a runspace of its own, for events that are raised on any thread and belong to no job.</summary>
-internal sealed class BackgroundHandler(HardlyCmdlet cmdlet, ScriptBlock block, string name, Reporter reporter) : IDisposable
+internal sealed class BackgroundHandler(ScriptBlock block, string name, Reporter reporter) : IDisposable
 {
     private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(5);
 
-    private readonly DetachedRunspace _runspace = new(cmdlet, block);
+    private readonly DetachedRunspace _runspace = new(block);
 
     /// <summary>Runs the block, and waits for it until the deadline. An event that the block itself causes is not delivered.</summary>
     public void Notify(params object?[] arguments)

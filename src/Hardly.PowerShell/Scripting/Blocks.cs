@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using System.Management.Automation.Runspaces;
 using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 
@@ -17,11 +18,13 @@ internal static class Blocks
     private const string Call = "do { & $__hardlyBlock @__hardlyArguments } while ($false)";
     private const string Parameters = "[System.Diagnostics.DebuggerHidden()] param($__hardlyBlock, $__hardlyArguments, $__hardlyOutput, $__hardlyIsFailure) ";
     private const string CollectScript = Parameters + Call;
-    private const string StreamScript = Parameters + "& { " + Call + " } | & { process { $__hardlyOutput.Invoke($_) } }";
+    private const string Emit = "& { " + Call + " } | & { process { $__hardlyOutput.Invoke($_) } }";
+    private const string StreamScript = Parameters + Emit;
 
     // Output is set aside before the streams merge, so what reaches the filter is exactly the error stream.
-    private const string AttemptScript = Parameters
-        + "& { $__hardlyOutput.Value = @(" + Call + ") } 2>&1 | & { process { if ($__hardlyIsFailure.Invoke($_)) { throw $_ } } }";
+    private const string ErrorFilter = " 2>&1 | & { process { if ($__hardlyIsFailure.Invoke($_)) { throw $_ } } }";
+    private const string AttemptScript = Parameters + "& { $__hardlyOutput.Value = @(" + Call + ") }" + ErrorFilter;
+    private const string WatchedStreamScript = Parameters + "& { " + Emit + " }" + ErrorFilter;
 
     private static readonly ConditionalWeakTable<SessionState, Dictionary<string, ScriptBlock>> Wrappers = [];
 
@@ -35,14 +38,31 @@ internal static class Blocks
     /// <summary>Whether the block's output is true, as <c>if</c> would judge it.</summary>
     public static bool Test(ScriptBlock block, params object?[] arguments) => LanguagePrimitives.IsTrue(AsValue(Run(block, arguments)));
 
+    /// <summary>Runs the block with some variables set.</summary>
+    public static IReadOnlyList<object?> RunWith(ScriptBlock block, IEnumerable<PSVariable> variables) => Invoke(CollectScript, block, [], [.. variables]);
+
     /// <summary>Hands over each piece of output as the block writes it.</summary>
-    public static void Stream(ScriptBlock block, Action<object?> output, params object?[] arguments)
+    public static void Stream(ScriptBlock block, Action<object?> output, params object?[] arguments) => Stream(block, output, onError: null, arguments);
+
+    /// <summary>The same, and <paramref name="onError"/> gets the block's non-terminating errors in place of the error stream.</summary>
+    public static bool Stream(ScriptBlock block, Action<object?> output, Action<ErrorRecord>? onError, object?[] arguments)
     {
+        var watch = new FailureWatch(successCodes: null);
+        bool TakeError(object record)
+        {
+            if (watch.IsFailure(record))
+            {
+                onError!((ErrorRecord)PSObject.AsPSObject(record).BaseObject);
+            }
+
+            return false;
+        }
+
         // What a later command throws must reach the caller as it is, not wrapped as the failure of a method call.
         ExceptionDispatchInfo? downstream = null;
         try
         {
-            Invoke(StreamScript, block, arguments, [], (PSObject? item) =>
+            Invoke(onError is null ? StreamScript : WatchedStreamScript, block, arguments, [], (PSObject? item) =>
             {
                 try
                 {
@@ -53,7 +73,7 @@ internal static class Blocks
                     downstream = ExceptionDispatchInfo.Capture(error);
                     throw new PipelineStoppedException();
                 }
-            });
+            }, TakeError);
         }
         catch (RuntimeException) when (downstream is not null)
         {
@@ -61,6 +81,39 @@ internal static class Blocks
         }
 
         downstream?.Throw();
+        return true;
+    }
+
+    /// <summary>
+    /// Runs <paramref name="cleanUp"/> after <paramref name="work"/>, whatever happens. After Ctrl+C no block can run,
+    /// except from the finally of a script's try that was entered before.
+    /// </summary>
+    public static void Finally(Action work, Action cleanUp)
+    {
+        ExceptionDispatchInfo? failure = null;
+        Action Kept(Action action) => () =>
+        {
+            try
+            {
+                action();
+            }
+            catch (Exception error)
+            {
+                failure ??= ExceptionDispatchInfo.Capture(error);
+            }
+        };
+
+        if (Runspace.CanUseDefaultRunspace)
+        {
+            ScriptBlock.Create("try { $args[0].Invoke() } finally { $args[1].Invoke() }").Invoke(Kept(work), Kept(cleanUp));
+        }
+        else
+        {
+            Kept(work)();
+            Kept(cleanUp)();
+        }
+
+        failure?.Throw();
     }
 
     /// <summary>Returns the block's output, unless it fails in any way that <paramref name="watch"/> knows; then it throws.</summary>

@@ -7,10 +7,10 @@ namespace Hardly.PowerShell.Scripting;
 /// One block that belongs to no job, such as a sink's or a hook's. Its runspace opens at the first call, and closes when it
 /// is disposed or its owner's runspace closes. A later call opens another.
 /// </summary>
-internal sealed class DetachedRunspace(HardlyCmdlet cmdlet, ScriptBlock block) : IDisposable
+internal sealed class DetachedRunspace(ScriptBlock block) : IDisposable
 {
-    private readonly ScriptCapture _capture = new(cmdlet, block);
-    private readonly RunspaceContext _session = cmdlet.Session;
+    private readonly ScriptCapture _capture = new(block);
+    private readonly RunspaceContext _session = RunspaceContext.Current;
     private BackgroundRunspace? _runspace;
 
     /// <summary>Whether this thread is inside the block.</summary>

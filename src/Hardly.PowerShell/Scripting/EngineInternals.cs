@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Management.Automation.Host;
 using System.Management.Automation.Runspaces;
 using System.Reflection;
@@ -13,6 +14,8 @@ internal static class EngineInternals
     private static readonly PropertyInfo BlockSession = typeof(ScriptBlock).GetProperty("SessionState", Hidden)!;
     private static readonly MethodInfo? TranscribeResult = typeof(PSHostUserInterface).GetMethod("TranscribeResult", Hidden, [typeof(string)]);
 
+    public static SessionState CurrentSession => SessionOf(ScriptBlock.Create(""));
+
     /// <summary>The session state (global, or a module's) in which a block looks up names. One made from text has the current one.</summary>
     public static SessionState SessionOf(ScriptBlock block) => (SessionState)BlockSession.GetValue(block)!;
 
@@ -21,6 +24,39 @@ internal static class EngineInternals
         var block = ScriptBlock.Create(script);
         BlockSession.SetValue(block, session);
         return block;
+    }
+
+    /// <summary>The scope that a session state is in. It keeps its variables and functions after it has ended.</summary>
+    public static object CurrentScope(SessionState session) => Get(Get(session, "Internal"), "CurrentScope")!;
+
+    public static void InScope(SessionState session, object scope, Action work) => Swapping(Get(session, "Internal")!, "CurrentScope", scope, work);
+
+    /// <summary>The outermost pipeline that a runspace is running, or null.</summary>
+    public static object? RunningPipeline(Runspace runspace)
+    {
+        var running = (IList)Get(runspace, "RunningPipelines")!;
+        lock (running.SyncRoot)
+        {
+            return running.Count > 0 ? running[0] : null;
+        }
+    }
+
+    public static void BeginStop(object pipeline) => pipeline.GetType().GetMethod("StopAsync")!.Invoke(pipeline, null);
+
+    /// <summary>Lets a runspace that has begun to close run one more pipeline. In the engine's own exit event, modules do not load.</summary>
+    public static void WhileReopened(Runspace runspace, RunspaceStateInfo opened, Action work)
+    {
+        var state = runspace.GetType().BaseType!.GetField("_runspaceStateInfo", Hidden)!;
+        var closing = state.GetValue(runspace);
+        state.SetValue(runspace, opened);
+        try
+        {
+            work();
+        }
+        finally
+        {
+            state.SetValue(runspace, closing);
+        }
     }
 
     /// <summary>The name of the program that the current runspace is running or finishing, or null when that is no program.</summary>
@@ -51,6 +87,21 @@ internal static class EngineInternals
         finally
         {
             Runspace.DefaultRunspace = own;
+        }
+    }
+
+    private static void Swapping(object owner, string property, object value, Action work)
+    {
+        var member = owner.GetType().GetProperty(property, Hidden)!;
+        var before = member.GetValue(owner);
+        member.SetValue(owner, value);
+        try
+        {
+            work();
+        }
+        finally
+        {
+            member.SetValue(owner, before);
         }
     }
 

@@ -13,10 +13,10 @@ internal sealed class HookBlock
     private readonly Runspace _home = Runspace.DefaultRunspace;
     private readonly Func<Func<ScriptBlock, object?>, object?> _runElsewhere;
 
-    public HookBlock(HardlyCmdlet cmdlet, ScriptBlock block)
+    public HookBlock(ScriptBlock block)
     {
         _block = block;
-        var elsewhere = new DetachedRunspace(cmdlet, block);
+        var elsewhere = new DetachedRunspace(block);
         _runElsewhere = call => elsewhere.RunAsync(own => HookChain.AsHook(() => call(own))).AsTask().GetAwaiter().GetResult();
     }
 

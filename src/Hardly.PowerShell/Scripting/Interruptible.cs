@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using Hardly.Lifetime;
 
 namespace Hardly.PowerShell.Scripting;
 
@@ -30,7 +31,14 @@ internal static class Interruptible
         var body = () =>
         {
             // Registered only now, since stopping a pipeline that has not started does nothing.
-            using var stop = cancellationToken.Register(() => shell.BeginStop(null, null));
+            using var stop = cancellationToken.Register(() =>
+            {
+                var children = new ChildProcesses();
+                shell.BeginStop(null, null);
+
+                // The stop cannot finish while an orphan holds the program's output open.
+                _ = Task.Run(children.EndOrphans, CancellationToken.None);
+            });
             try
             {
                 result = work();

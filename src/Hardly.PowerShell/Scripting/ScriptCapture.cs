@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Management.Automation.Language;
 using System.Management.Automation.Runspaces;
+using Hardly.PowerShell.Hosting;
 
 namespace Hardly.PowerShell.Scripting;
 
@@ -28,23 +29,26 @@ internal sealed class ScriptCapture
     private readonly string _location;
     private readonly Action<Runspace> _bequeath;
 
-    public ScriptCapture(HardlyCmdlet cmdlet, params IEnumerable<ScriptBlock?> blocks)
+    public ScriptCapture(params IEnumerable<ScriptBlock?> blocks)
     {
-        _location = cmdlet.SessionState.Path.CurrentFileSystemLocation.ProviderPath;
-        _bequeath = cmdlet.Session.Bequeath();
-        _variables["VerbosePreference"] = cmdlet.GetVariableValue("VerbosePreference");
-        _variables["WhatIfPreference"] = cmdlet.GetVariableValue("WhatIfPreference");
+        var session = EngineInternals.CurrentSession;
+        _location = session.Path.CurrentFileSystemLocation.ProviderPath;
+        _bequeath = RunspaceContext.Current.Bequeath();
+        _variables["VerbosePreference"] = session.PSVariable.GetValue("VerbosePreference");
+        _variables["WhatIfPreference"] = session.PSVariable.GetValue("WhatIfPreference");
         foreach (var block in blocks.OfType<ScriptBlock>())
         {
             AddBlock(block);
         }
     }
 
+    public static bool IsAutomatic(string variable) => Automatic.Contains(variable);
+
     /// <summary>Sets up the runspace of this thread, and returns its own copy of each block.</summary>
     public Dictionary<ScriptBlock, ScriptBlock> Restore()
     {
         _bequeath(Runspace.DefaultRunspace);
-        var session = EngineInternals.SessionOf(ScriptBlock.Create(""));
+        var session = EngineInternals.CurrentSession;
         session.Path.SetLocation(WildcardPattern.Escape(_location));
         foreach (var module in _modules)
         {

@@ -37,7 +37,7 @@ public sealed class TrackedState : IDisposable
             Migrations = MigrationRule.ToCore(cmdlet.Migration, () => _loader!),
             OnEvent = OnEvent,
         });
-        _onEvent = cmdlet.OnEvent is null ? null : new BackgroundHandler(cmdlet, cmdlet.OnEvent, "-OnEvent", _reporter);
+        _onEvent = cmdlet.OnEvent is null ? null : new BackgroundHandler(cmdlet.OnEvent, "-OnEvent", _reporter);
         _autoSaves = cmdlet.AutoSave is not null;
         if (_autoSaves)
         {

@@ -106,3 +106,6 @@ function Start-ReplyServer([string[]] $Replies) {
     [pscustomobject] @{ Url = "http://127.0.0.1:$($listener.LocalEndpoint.Port)/"; Requests = $requests; Listener = $listener; Shell = $shell } |
         Add-Member ScriptMethod Stop { $this.Listener.Stop(); $this.Shell.Dispose() } -PassThru
 }
+
+# An orphan that nobody reaps stays in the process table, as a zombie.
+function Test-Running([int] $Id) { (Get-Content "/proc/$Id/stat" -ErrorAction Ignore) -match '\) [^Z]' }

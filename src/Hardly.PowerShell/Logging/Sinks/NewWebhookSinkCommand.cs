@@ -24,7 +24,7 @@ public sealed class NewWebhookSinkCommand : HttpSinkCmdlet
     {
         if (Body is not null)
         {
-            var target = new CustomBodyTarget(Address, HeaderTexts(), new ScriptBody(new SinkBlock(this, Body)));
+            var target = new CustomBodyTarget(Address, HeaderTexts(), new ScriptBody(new SinkBlock(Body)));
             return SinkBlock.BreakLoops(new BatchingSink(target, Batching() with { BatchSize = 1 }) { ReceivesAlerts = Alerts });
         }
 

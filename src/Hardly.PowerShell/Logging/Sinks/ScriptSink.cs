@@ -12,7 +12,7 @@ internal sealed class ScriptSink(SinkBlock block, string name, Func<LogEntry, ob
     {
         // With no time limit, since a block that was cut short would be run again on entries that it had dealt with.
         options = options with { Linger = TimeSpan.Zero, BatchSize = 50, SendTimeout = null, OnWarning = cmdlet.Session.Terminal.Warn };
-        return SinkBlock.BreakLoops(new BatchingSink(new ScriptSink(new SinkBlock(cmdlet, block), name, arguments), options) { ReceivesAlerts = receivesAlerts });
+        return SinkBlock.BreakLoops(new BatchingSink(new ScriptSink(new SinkBlock(block), name, arguments), options) { ReceivesAlerts = receivesAlerts });
     }
 
     public async ValueTask SendAsync(IReadOnlyList<LogEntry> batch, CancellationToken cancellationToken)

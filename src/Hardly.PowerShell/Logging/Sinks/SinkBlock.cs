@@ -4,12 +4,12 @@ using Hardly.PowerShell.Scripting;
 namespace Hardly.PowerShell.Logging.Sinks;
 
 /// <summary>A block that a sink runs, in a runspace that is opened on demand.</summary>
-internal sealed class SinkBlock(HardlyCmdlet cmdlet, ScriptBlock block) : IDisposable
+internal sealed class SinkBlock(ScriptBlock block) : IDisposable
 {
     [ThreadStatic]
     private static bool t_isRunning;
 
-    private readonly DetachedRunspace _runspace = new(cmdlet, block);
+    private readonly DetachedRunspace _runspace = new(block);
 
     /// <summary>Keeps what any sink's block logs away from <paramref name="sink"/>, whose own block would log again.</summary>
     public static T BreakLoops<T>(T sink)

@@ -1,0 +1,94 @@
+using Hardly.Time;
+
+namespace Hardly.Daemon;
+
+/// <summary>Counts the work in flight, so that a service can stop taking more and wait for the rest. It is safe on any thread.</summary>
+public class RequestTracker
+{
+    private readonly object _gate = new();
+    private readonly TaskCompletionSource _drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile bool _announced;
+
+    /// <summary>Raised once, with the reason, when draining starts.</summary>
+    public event EventHandler<string>? Draining;
+
+    /// <summary>Raised once, when draining has started and no work is left.</summary>
+    public event EventHandler? Drained;
+
+    /// <summary>How much work is in flight.</summary>
+    public int Active { get; private set; }
+
+    /// <summary>Whether new work is refused.</summary>
+    public bool IsDraining => Reason is not null;
+
+    /// <summary>Why it is draining, or null.</summary>
+    public string? Reason { get; private set; }
+
+    /// <summary>Counts one more piece of work, unless it is draining.</summary>
+    public bool TryAccept()
+    {
+        lock (_gate)
+        {
+            Active += IsDraining ? 0 : 1;
+            return !IsDraining;
+        }
+    }
+
+    /// <summary>Ends a piece of work that was accepted.</summary>
+    /// <exception cref="InvalidOperationException">None is in flight.</exception>
+    public void Complete()
+    {
+        lock (_gate)
+        {
+            Active = Active > 0 ? Active - 1 : throw new InvalidOperationException("Complete() was called more often than TryAccept() succeeded.");
+        }
+
+        FinishIfIdle();
+    }
+
+    /// <summary>Refuses new work from now on. A second call does nothing.</summary>
+    public void StartDraining(string? reason = null)
+    {
+        lock (_gate)
+        {
+            if (IsDraining)
+            {
+                return;
+            }
+
+            Reason = reason ?? "";
+        }
+
+        try
+        {
+            Draining?.Invoke(this, Reason);
+        }
+        finally
+        {
+            _announced = true;
+            FinishIfIdle();
+        }
+    }
+
+    /// <summary>Waits until it is drained, and says whether that came within <paramref name="timeout"/>.</summary>
+    public async Task<bool> WaitAsync(TimeSpan timeout, CancellationToken cancellationToken = default)
+    {
+        await _drained.Task.WaitAsync(Timers.Clamp(timeout), cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        cancellationToken.ThrowIfCancellationRequested();
+        return _drained.Task.IsCompleted;
+    }
+
+    private void FinishIfIdle()
+    {
+        lock (_gate)
+        {
+            // Drained must not overtake Draining.
+            if (!_announced || Active > 0 || !_drained.TrySetResult())
+            {
+                return;
+            }
+        }
+
+        Drained?.Invoke(this, EventArgs.Empty);
+    }
+}

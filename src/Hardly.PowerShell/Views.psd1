@@ -17,6 +17,10 @@
     'Hardly.Coordination.Steps.StepInfo' = 'Run:16', 'Name:16', 'Status:11', 'Attempts:8', 'StartedAt:20 = $_.StartedAt.ToString("u")', 'Error'
     'Hardly.PowerShell.Coordination.ScriptBreaker' = 'Name:24', 'State:8', 'ConsecutiveFailures:19', 'RetryAt = if ($_.RetryAt) { $_.RetryAt.ToString("u") }'
     'Hardly.PowerShell.Coordination.ScriptUpdater' = 'Interval:9 = [Hardly.Time.Duration]::Format($_.Interval)', 'SentCount:9', 'ErrorCount:10'
+    'Hardly.Daemon.Cycle' = 'Number:8', 'IsShutdownRequested:19'
+    'Hardly.Daemon.RequestTracker' = 'Active:6', 'IsDraining:10', 'Reason'
+    'Hardly.PowerShell.Daemon.ScriptTeardown' = 'Count:5', 'ErrorCount:10', 'IsTrapping:10'
+    'Hardly.PowerShell.Daemon.TeardownHandle' = @('Description')
     'Hardly.PowerShell.Polling.PollerJob'   = 'Id:4', 'Name:20', 'State:8', 'Interval:9 = [Hardly.Time.Duration]::Format($_.Interval)', 'PollCount:9', 'ChangeCount:11', 'ErrorCount:10'
     'Hardly.PowerShell.Polling.PollChange'  = 'Timestamp:20 = $_.Timestamp.ToString("u")', 'ChangedPaths:22 = $_.ChangedPaths -join ", "', 'Previous:26', 'Current'
 }

@@ -15,7 +15,7 @@ internal sealed class CleanUpBlock
     private readonly ScriptBlock _block;
     private readonly Runspace _home = Runspace.DefaultRunspace;
     private readonly SessionState _session;
-    private readonly object _scope;
+    private readonly List<object> _scopes;
     private readonly List<PSVariable> _variables = [];
     private readonly DetachedRunspace _elsewhere;
 
@@ -25,7 +25,7 @@ internal sealed class CleanUpBlock
     {
         _block = block;
         _session = EngineInternals.SessionOf(block);
-        _scope = EngineInternals.CurrentScope(_session);
+        _scopes = EngineInternals.CurrentScopes(_session);
         _elsewhere = new DetachedRunspace(block);
         var names = block.Ast.FindAll(node => keepValues && node is VariableExpressionAst { VariablePath.IsUnqualified: true }, searchNestedScriptBlocks: true)
             .Select(node => ((VariableExpressionAst)node).VariablePath.UserPath)
@@ -45,7 +45,7 @@ internal sealed class CleanUpBlock
     {
         if (Runspace.DefaultRunspace == _home && Runspace.CanUseDefaultRunspace)
         {
-            EngineInternals.InScope(_session, _scope, () => Blocks.RunWith(_block, _variables));
+            EngineInternals.InScopes(_session, _scopes, () => Blocks.RunWith(_block, _variables));
             return;
         }
 

@@ -89,18 +89,7 @@ internal sealed class RunspaceExit(Runspace runspace, HostTerminal terminal)
         }
     }
 
-    private bool Stop()
-    {
-        if (EngineInternals.RunningPipeline(runspace) is not { } pipeline)
-        {
-            return true;
-        }
-
-        var children = new ChildProcesses();
-        EngineInternals.BeginStop(pipeline);
-        children.EndOrphans();
-        return SpinWait.SpinUntil(() => EngineInternals.RunningPipeline(runspace) != pipeline, StopDeadline);
-    }
+    private bool Stop() => PipelineStop.Stop(runspace, StopDeadline);
 
     private bool RunTrapped()
     {

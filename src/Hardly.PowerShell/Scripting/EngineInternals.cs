@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Diagnostics;
 using System.Management.Automation.Host;
 using System.Management.Automation.Runspaces;
 using System.Reflection;
@@ -26,10 +27,37 @@ internal static class EngineInternals
         return block;
     }
 
-    /// <summary>The scope that a session state is in. It keeps its variables and functions after it has ended.</summary>
-    public static object CurrentScope(SessionState session) => Get(Get(session, "Internal"), "CurrentScope")!;
+    /// <summary>The scope that a session state is in, and its ancestors. A scope that ends keeps its variables and functions, but forgets its parent.</summary>
+    public static List<object> CurrentScopes(SessionState session)
+    {
+        List<object> scopes = [];
+        for (var scope = Get(Get(session, "Internal"), "CurrentScope"); scope is not null; scope = Get(scope, "Parent"))
+        {
+            scopes.Add(scope);
+        }
 
-    public static void InScope(SessionState session, object scope, Action work) => Swapping(Get(session, "Internal")!, "CurrentScope", scope, work);
+        return scopes;
+    }
+
+    public static void InScopes(SessionState session, List<object> scopes, Action work)
+    {
+        for (var i = 0; i + 1 < scopes.Count; i++)
+        {
+            Set(scopes[i], "Parent", scopes[i + 1]);
+        }
+
+        var state = Get(session, "Internal")!;
+        var current = Get(state, "CurrentScope");
+        Set(state, "CurrentScope", scopes[0]);
+        try
+        {
+            work();
+        }
+        finally
+        {
+            Set(state, "CurrentScope", current);
+        }
+    }
 
     /// <summary>The outermost pipeline that a runspace is running, or null.</summary>
     public static object? RunningPipeline(Runspace runspace)
@@ -42,6 +70,8 @@ internal static class EngineInternals
     }
 
     public static void BeginStop(object pipeline) => pipeline.GetType().GetMethod("StopAsync")!.Invoke(pipeline, null);
+
+    public static bool IsStopping(object pipeline) => Get(pipeline, "IsStopping") is not false;
 
     /// <summary>Lets a runspace that has begun to close run one more pipeline. In the engine's own exit event, modules do not load.</summary>
     public static void WhileReopened(Runspace runspace, RunspaceStateInfo opened, Action work)
@@ -60,11 +90,11 @@ internal static class EngineInternals
     }
 
     /// <summary>The name of the program that the current runspace is running or finishing, or null when that is no program.</summary>
-    public static string? CurrentProgram()
-    {
-        var processor = Get(Get(Runspace.DefaultRunspace, "ExecutionContext"), "CurrentCommandProcessor");
-        return (Get(processor, "CommandInfo") as ApplicationInfo)?.Name;
-    }
+    public static string? CurrentProgram() => (Get(CurrentProcessor(Runspace.DefaultRunspace), "CommandInfo") as ApplicationInfo)?.Name;
+
+    /// <summary>The process of the program that a runspace is waiting for, or null.</summary>
+    public static Process? CurrentProcess(Runspace runspace) =>
+        CurrentProcessor(runspace) is { } processor ? processor.GetType().GetField("_nativeProcess", Hidden)?.GetValue(processor) as Process : null;
 
     /// <summary>Whether a cmdlet's pipeline stopped because a later command, such as <c>Select-Object -First</c>, has all that it wants.</summary>
     public static bool WasEndedByDownstream(Cmdlet cmdlet)
@@ -90,20 +120,9 @@ internal static class EngineInternals
         }
     }
 
-    private static void Swapping(object owner, string property, object value, Action work)
-    {
-        var member = owner.GetType().GetProperty(property, Hidden)!;
-        var before = member.GetValue(owner);
-        member.SetValue(owner, value);
-        try
-        {
-            work();
-        }
-        finally
-        {
-            member.SetValue(owner, before);
-        }
-    }
+    private static object? CurrentProcessor(Runspace runspace) => Get(Get(runspace, "ExecutionContext"), "CurrentCommandProcessor");
+
+    private static void Set(object owner, string property, object? value) => owner.GetType().GetProperty(property, Hidden)!.SetValue(owner, value);
 
     private static object? Get(object? owner, string property) => owner?.GetType().GetProperty(property, Hidden)?.GetValue(owner);
 }

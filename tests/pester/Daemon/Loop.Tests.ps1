@@ -82,6 +82,16 @@ Describe 'A loop under real signals' -Skip:(-not $IsLinux) {
         if ($Place -eq 'program') { Wait-Until { -not (Test-Running (Get-Content "$path.ready")) } }
     }
 
+    It 'runs the example service, and stops it cleanly' {
+        $null = New-Item "$TestDrive/in/a.txt" -Value text -Force
+        $child = Start-Program (@(Get-EngineCommand) + "$(Get-RepositoryRoot)/examples/Start-InboxService.ps1", '-Inbox', "$TestDrive/in", '-Outbox', "$TestDrive/out")
+        Wait-Until { -not (Test-Path "$TestDrive/in/a.txt") }
+        Send-Signal $child TERM
+        (Wait-Script $child).ExitCode | Should -Be 0
+        (Read-JsonLine "$TestDrive/out/service.jsonl").message | Should -Be started, packed, stopped
+        gzip -dc (Get-Item "$TestDrive/out/a.txt.*.gz").FullName | Should -Be text
+    }
+
     It 'gives SIGTERM back when it has ended' {
         (Invoke-Script { Invoke-HardlyLoop { $_.Stop() } -Interval 1s -OnShutdown { }; sh -c "kill $PID"; Start-Sleep 300 }).ExitCode | Should -Be 143
     }

@@ -1,3 +1,5 @@
+using System.Collections;
+using System.Diagnostics;
 using System.Management.Automation.Host;
 using System.Management.Automation.Runspaces;
 using System.Reflection;
@@ -13,6 +15,8 @@ internal static class EngineInternals
     private static readonly PropertyInfo BlockSession = typeof(ScriptBlock).GetProperty("SessionState", Hidden)!;
     private static readonly MethodInfo? TranscribeResult = typeof(PSHostUserInterface).GetMethod("TranscribeResult", Hidden, [typeof(string)]);
 
+    public static SessionState CurrentSession => SessionOf(ScriptBlock.Create(""));
+
     /// <summary>The session state (global, or a module's) in which a block looks up names. One made from text has the current one.</summary>
     public static SessionState SessionOf(ScriptBlock block) => (SessionState)BlockSession.GetValue(block)!;
 
@@ -23,12 +27,74 @@ internal static class EngineInternals
         return block;
     }
 
-    /// <summary>The name of the program that the current runspace is running or finishing, or null when that is no program.</summary>
-    public static string? CurrentProgram()
+    /// <summary>The scope that a session state is in, and its ancestors. A scope that ends keeps its variables and functions, but forgets its parent.</summary>
+    public static List<object> CurrentScopes(SessionState session)
     {
-        var processor = Get(Get(Runspace.DefaultRunspace, "ExecutionContext"), "CurrentCommandProcessor");
-        return (Get(processor, "CommandInfo") as ApplicationInfo)?.Name;
+        List<object> scopes = [];
+        for (var scope = Get(Get(session, "Internal"), "CurrentScope"); scope is not null; scope = Get(scope, "Parent"))
+        {
+            scopes.Add(scope);
+        }
+
+        return scopes;
     }
+
+    public static void InScopes(SessionState session, List<object> scopes, Action work)
+    {
+        for (var i = 0; i + 1 < scopes.Count; i++)
+        {
+            Set(scopes[i], "Parent", scopes[i + 1]);
+        }
+
+        var state = Get(session, "Internal")!;
+        var current = Get(state, "CurrentScope");
+        Set(state, "CurrentScope", scopes[0]);
+        try
+        {
+            work();
+        }
+        finally
+        {
+            Set(state, "CurrentScope", current);
+        }
+    }
+
+    /// <summary>The outermost pipeline that a runspace is running, or null.</summary>
+    public static object? RunningPipeline(Runspace runspace)
+    {
+        var running = (IList)Get(runspace, "RunningPipelines")!;
+        lock (running.SyncRoot)
+        {
+            return running.Count > 0 ? running[0] : null;
+        }
+    }
+
+    public static void BeginStop(object pipeline) => pipeline.GetType().GetMethod("StopAsync")!.Invoke(pipeline, null);
+
+    public static bool IsStopping(object pipeline) => Get(pipeline, "IsStopping") is not false;
+
+    /// <summary>Lets a runspace that has begun to close run one more pipeline. In the engine's own exit event, modules do not load.</summary>
+    public static void WhileReopened(Runspace runspace, RunspaceStateInfo opened, Action work)
+    {
+        var state = runspace.GetType().BaseType!.GetField("_runspaceStateInfo", Hidden)!;
+        var closing = state.GetValue(runspace);
+        state.SetValue(runspace, opened);
+        try
+        {
+            work();
+        }
+        finally
+        {
+            state.SetValue(runspace, closing);
+        }
+    }
+
+    /// <summary>The name of the program that the current runspace is running or finishing, or null when that is no program.</summary>
+    public static string? CurrentProgram() => (Get(CurrentProcessor(Runspace.DefaultRunspace), "CommandInfo") as ApplicationInfo)?.Name;
+
+    /// <summary>The process of the program that a runspace is waiting for, or null.</summary>
+    public static Process? CurrentProcess(Runspace runspace) =>
+        CurrentProcessor(runspace) is { } processor ? processor.GetType().GetField("_nativeProcess", Hidden)?.GetValue(processor) as Process : null;
 
     /// <summary>Whether a cmdlet's pipeline stopped because a later command, such as <c>Select-Object -First</c>, has all that it wants.</summary>
     public static bool WasEndedByDownstream(Cmdlet cmdlet)
@@ -53,6 +119,10 @@ internal static class EngineInternals
             Runspace.DefaultRunspace = own;
         }
     }
+
+    private static object? CurrentProcessor(Runspace runspace) => Get(Get(runspace, "ExecutionContext"), "CurrentCommandProcessor");
+
+    private static void Set(object owner, string property, object? value) => owner.GetType().GetProperty(property, Hidden)!.SetValue(owner, value);
 
     private static object? Get(object? owner, string property) => owner?.GetType().GetProperty(property, Hidden)?.GetValue(owner);
 }

@@ -35,6 +35,14 @@ task build {
 
     ./build/Write-Views.ps1 -Source src/Hardly.PowerShell/Views.psd1 -Destination lib/Hardly.Format.ps1xml
     Invoke-Pwsh build/Write-Help.ps1
+
+    # The hosts are built in place. Each gets the module for its own framework.
+    foreach ($target in @{ Folder = 'host'; Framework = 'net10.0' }, @{ Folder = 'host-7.4'; Framework = 'net8.0' }) {
+        remove "artifacts/$($target.Folder)/module"
+        $library = New-Item "artifacts/$($target.Folder)/module/Hardly/lib" -ItemType Directory
+        Copy-Item Hardly.psd1, Hardly.psm1 $library.Parent
+        Get-ChildItem lib | Where-Object { $_.Name -eq $target.Framework -or $_.Name -notin $frameworks } | Copy-Item -Destination $library -Recurse
+    }
 }
 
 # The analyzers and the nullable checks run in the build, with warnings as errors.

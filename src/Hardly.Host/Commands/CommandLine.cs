@@ -1,0 +1,44 @@
+using System.CommandLine;
+using Hardly.Lifetime;
+using Hardly.Logging.Formatting;
+using Hardly.PowerShell;
+using Hardly.Storage;
+
+namespace Hardly.Host.Commands;
+
+/// <summary>The tree of commands, and how their failures are shown.</summary>
+internal static class CommandLine
+{
+    public static int Run(string[] arguments)
+    {
+        ProcessLifetime.HostHandlesSignals = true;
+        var run = new RunCommand();
+        var root = new RootCommand("Runs PowerShell scripts as services, with the Hardly module imported.") { run, new UnitCommand() };
+
+        // An argument that starts with @ is the script's text, and names no response file.
+        var parsed = root.Parse(run.ShieldScriptArguments(arguments), new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        {
+            return Fail($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See hardly --help.", ExitCodes.Usage);
+        }
+
+        try
+        {
+            return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+        }
+        catch (UsageException error)
+        {
+            return Fail(error.Message, ExitCodes.Usage);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or StorageException)
+        {
+            return Fail(error.Message, ExitCodes.Failed);
+        }
+    }
+
+    private static int Fail(string message, int exitCode)
+    {
+        Console.Error.WriteLine("hardly: " + TerminalText.Escape(message));
+        return exitCode;
+    }
+}

@@ -1,0 +1,35 @@
+using Hardly.Daemon;
+using Hardly.Logging;
+using Hardly.Resilience;
+
+namespace Hardly.Host.Running;
+
+/// <summary>The checked options of <c>hardly run</c>. Paths are absolute, and null means that an option is off.</summary>
+internal sealed record RunSettings
+{
+    public required string Script { get; init; }
+
+    public required string[] Arguments { get; init; }
+
+    public required TimeSpan Grace { get; init; }
+
+    public required LogLevel Level { get; init; }
+
+    public string? LogFile { get; init; }
+
+    public bool Json { get; init; }
+
+    public TimeSpan? Timeout { get; init; }
+
+    public TimeSpan? Every { get; init; }
+
+    public ISchedule? Schedule { get; init; }
+
+    public Backoff? Restart { get; init; }
+
+    public int? MaxRuns { get; init; }
+
+    public string? SingleInstance { get; init; }
+
+    public bool ImportsModule { get; init; }
+}

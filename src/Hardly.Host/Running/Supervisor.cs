@@ -1,0 +1,122 @@
+using System.Diagnostics;
+using Hardly.Coordination;
+using Hardly.Daemon;
+using Hardly.Host.Terminal;
+using Hardly.Lifetime;
+using Hardly.Logging;
+using Hardly.Time;
+
+namespace Hardly.Host.Running;
+
+/// <summary>Decides when a script runs: once, on a schedule, again after a failure, and only under its lock.</summary>
+internal sealed class Supervisor(RunSettings settings, StopSignals signals, StreamLog log)
+{
+    private long _runs;
+    private int _exitCode;
+    private bool _isStuck;
+
+    private bool IsFinished => _isStuck || _runs >= settings.MaxRuns || signals.Received.IsCancellationRequested;
+
+    public static int Run(RunSettings settings)
+    {
+        using var signals = new StopSignals();
+        using var log = new StreamLog(settings);
+        try
+        {
+            var supervisor = new Supervisor(settings, signals, log);
+            return (settings.SingleInstance is { } name ? supervisor.RunAloneAsync(name) : supervisor.RunAsync()).GetAwaiter().GetResult();
+        }
+        finally
+        {
+            ProcessLifetime.Flush();
+        }
+    }
+
+    /// <summary>The one place that chooses the store of the lock.</summary>
+    private static NamedLock OpenLock(string name) => new(name);
+
+    private async Task<int> RunAloneAsync(string name)
+    {
+        try
+        {
+            return await OpenLock(name).RunAsync(
+                async lease =>
+                {
+                    using var lost = lease.Lost.Register(() =>
+                    {
+                        log.Report(LogLevel.Error, $"The lock '{name}' was lost, so the script is being stopped.");
+                        signals.CutShort(ExitCodes.LockHeld);
+                    });
+                    return await RunAsync().ConfigureAwait(false);
+                },
+                TimeSpan.Zero,
+                Path.GetFileName(settings.Script)).ConfigureAwait(false);
+        }
+        catch (LockTimeoutException held)
+        {
+            log.Report(LogLevel.Warn, "The script was not started. " + held.Message);
+            return ExitCodes.LockHeld;
+        }
+    }
+
+    private async Task<int> RunAsync()
+    {
+        if (settings is { Every: null, Schedule: null })
+        {
+            await RunUntilSuccessAsync().ConfigureAwait(false);
+            return _exitCode;
+        }
+
+        using var loop = new DaemonLoop(new DaemonLoopOptions
+        {
+            Interval = settings.Every ?? default,
+            Schedule = settings.Schedule,
+            OnWarning = message => log.Report(LogLevel.Warn, message),
+            RunCycle = async (cycle, _) =>
+            {
+                await RunUntilSuccessAsync().ConfigureAwait(false);
+                if (IsFinished)
+                {
+                    cycle.Stop();
+                }
+                else
+                {
+                    // A stop between runs cuts nothing short.
+                    _exitCode = 0;
+                }
+            },
+            OnError = (error, cycle) =>
+            {
+                log.Report(LogLevel.Fatal, "The script could not be run: " + error.Message);
+                _exitCode = ExitCodes.Failed;
+                cycle.Stop();
+                return default;
+            },
+        });
+        using var shutdown = signals.Received.Register(loop.RequestShutdown);
+        await loop.RunAsync().ConfigureAwait(false);
+        return _exitCode;
+    }
+
+    private async Task RunUntilSuccessAsync()
+    {
+        for (var failures = 0; !IsFinished; failures++)
+        {
+            var clock = Stopwatch.StartNew();
+            log.Started(++_runs);
+            (_exitCode, _isStuck) = new ScriptRun(settings, signals, log).Run();
+            log.Ended(_runs, _exitCode, clock.Elapsed);
+            if (_exitCode == 0 || IsFinished || settings.Restart is not { } backoff)
+            {
+                return;
+            }
+
+            // A run that lasted is no part of a crash loop.
+            failures = clock.Elapsed > backoff.MaxDelay ? 0 : failures;
+            var delay = backoff.GetDelay(failures);
+            log.Report(LogLevel.Warn, FormattableString.Invariant($"The script failed with exit code {_exitCode}, and restarts in {Duration.Format(delay)}."));
+            await TimeProvider.System.SleepAsync(delay, signals.Received).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            _exitCode = 0;
+        }
+    }
+}

@@ -1,0 +1,94 @@
+using System.Management.Automation;
+using Hardly.Host.Running;
+using Hardly.Logging;
+using Hardly.Logging.Formatting;
+using Hardly.Logging.Sinks;
+using Hardly.PowerShell.Logging;
+using Hardly.PowerShell.Values;
+
+namespace Hardly.Host.Terminal;
+
+/// <summary>Where a script's streams and the host's own messages go: to the console as text or JSON, and to the log file.</summary>
+internal sealed class StreamLog : IDisposable
+{
+    private readonly RunSettings _settings;
+    private readonly Logger _entries;
+
+    public StreamLog(RunSettings settings)
+    {
+        _settings = settings;
+        _entries = new(new LoggerOptions { Level = settings.Level, Inspector = PowerShellInspector.Instance });
+        if (settings.LogFile is not null)
+        {
+            _entries.Use(new FileSink(settings.LogFile));
+        }
+
+        if (settings.Json)
+        {
+            _entries.Use(new ConsoleSink(new() { Format = ConsoleFormat.Json }));
+        }
+    }
+
+    public bool IsStructured => _settings.Json || _settings.LogFile is not null;
+
+    public bool ShowsText => !_settings.Json;
+
+    /// <summary>Gives a runspace a child as its default logger, so that what one run adds or closes does not reach the next.</summary>
+    public void BecomeDefault(LoggerRegistry loggers)
+    {
+        if (IsStructured)
+        {
+            loggers.Default = _entries.Child(new LoggerOptions { Sinks = ShowsText ? [loggers.NewConsoleSink()] : [] });
+        }
+        else
+        {
+            loggers.Default.Level = _settings.Level;
+        }
+    }
+
+    public void Started(long run) => _entries.Info("Script started", new { script = _settings.Script, run, processId = Environment.ProcessId });
+
+    public void Ended(long run, int exitCode, TimeSpan duration) => _entries.Write(
+        exitCode switch { 0 => LogLevel.Info, ExitCodes.Interrupted or ExitCodes.Terminated => LogLevel.Warn, _ => LogLevel.Error },
+        "Script ended",
+        new { script = _settings.Script, run, exitCode, durationMs = (long)duration.TotalMilliseconds });
+
+    /// <summary>A message of the host itself.</summary>
+    public void Report(LogLevel level, string message) => Write(level, "hardly", message, "hardly: " + TerminalText.Escape(message), Console.Error);
+
+    public void Error(ErrorRecord error)
+    {
+        var (level, message) = StreamRecords.Read(error);
+        Write(level, "error", message, StreamRecords.IsStandardError(error) ? error.Exception.Message : Describe(error), Console.Error);
+    }
+
+    public void Uncaught(ErrorRecord error) => Write(LogLevel.Fatal, "error", error, Describe(error), Console.Error);
+
+    /// <summary>The records of <c>Write-Host</c> are left to the user interface, which also gets those of clean-ups.</summary>
+    public void Information(InformationRecord record)
+    {
+        if (!record.Tags.Contains("PSHOST"))
+        {
+            Write(LogLevel.Info, "information", StreamRecords.Read(record).Message);
+        }
+    }
+
+    public void Write(LogLevel level, string stream, object? message, string? text = null, TextWriter? console = null)
+    {
+        if (IsStructured)
+        {
+            _entries.Write(level, message, new { stream });
+        }
+
+        if (ShowsText)
+        {
+            console?.WriteLine(text);
+        }
+    }
+
+    public void Dispose() => _entries.Close();
+
+    private static string Describe(ErrorRecord error) => error.InvocationInfo is { ScriptName.Length: > 0 } place
+        ? FormattableString.Invariant($"{place.ScriptName}:{place.ScriptLineNumber}: {error}")
+        : error.ToString();
+}

@@ -1,0 +1,98 @@
+using System.Collections.ObjectModel;
+using System.Management.Automation;
+using System.Management.Automation.Host;
+using System.Security;
+using System.Text;
+using Hardly.Logging;
+
+namespace Hardly.Host.Terminal;
+
+/// <summary>Writes to the console and the log, and refuses every prompt.</summary>
+internal sealed class UnattendedInterface(StreamLog log) : PSHostUserInterface
+{
+    private const int LongestUnendedLine = 64 * 1024;
+
+    private readonly StringBuilder _hostLine = new();
+
+    public override PSHostRawUserInterface RawUI { get; } = new PlainScreen();
+
+    public override bool SupportsVirtualTerminal => Logging.Sinks.Terminal.StandardOutput.HasColour;
+
+    public static PSInvalidOperationException NoPrompt(string what) =>
+        new($"The script asked for {what}, but hardly runs unattended and cannot prompt. Pass the value as an argument, or use -Confirm:$false.");
+
+    public override void Write(string value) => Console.Out.Write(Render(value));
+
+    public override void WriteLine(string value) => Console.Out.WriteLine(Render(value));
+
+    // Write-Host always comes with colours, and output never does. That tells them apart.
+    public override void Write(ConsoleColor foregroundColor, ConsoleColor backgroundColor, string value) => WriteHost(foregroundColor, value, endsLine: false);
+
+    public override void WriteLine(ConsoleColor foregroundColor, ConsoleColor backgroundColor, string value) => WriteHost(foregroundColor, value, endsLine: true);
+
+    public override void WriteErrorLine(string value) => log.Write(LogLevel.Error, "error", Plain(value), Console.IsErrorRedirected ? Plain(value) : Render(value), Console.Error);
+
+    public override void WriteWarningLine(string message) => WriteLabelled(LogLevel.Warn, "warning", message);
+
+    public override void WriteVerboseLine(string message) => WriteLabelled(LogLevel.Verbose, "verbose", message);
+
+    public override void WriteDebugLine(string message) => WriteLabelled(LogLevel.Debug, "debug", message);
+
+    // Nobody watches a progress bar here.
+    public override void WriteProgress(long sourceId, ProgressRecord record)
+    {
+    }
+
+    public override string ReadLine() => throw NoPrompt("a line of input");
+
+    public override SecureString ReadLineAsSecureString() => throw NoPrompt("a secret");
+
+    public override Dictionary<string, PSObject> Prompt(string caption, string message, Collection<FieldDescription> descriptions) =>
+        throw NoPrompt(string.Join(", ", descriptions.Select(description => $"'{description.Name}'")));
+
+    public override int PromptForChoice(string caption, string message, Collection<ChoiceDescription> choices, int defaultChoice) => throw NoPrompt($"a choice ({caption})");
+
+    public override PSCredential PromptForCredential(string caption, string message, string userName, string targetName) => throw NoPrompt("a credential");
+
+    public override PSCredential PromptForCredential(
+        string caption, string message, string userName, string targetName, PSCredentialTypes allowedCredentialTypes, PSCredentialUIOptions options) => throw NoPrompt("a credential");
+
+    /// <summary>Logs what <c>Write-Host -NoNewline</c> has left.</summary>
+    public void EndHostLine()
+    {
+        lock (_hostLine)
+        {
+            if (_hostLine.Length > 0)
+            {
+                log.Write(LogLevel.Info, "host", Plain(_hostLine.ToString()));
+                _hostLine.Clear();
+            }
+        }
+    }
+
+    private static string Plain(string? text) => new System.Management.Automation.Internal.StringDecorated(text ?? "").ToString(OutputRendering.PlainText);
+
+    private string Render(string? text) => GetOutputString(text ?? "", SupportsVirtualTerminal);
+
+    private void WriteLabelled(LogLevel level, string stream, string message) =>
+        log.Write(level, stream, Plain(message), $"{stream.ToUpperInvariant()}: {Render(message)}", Console.Out);
+
+    private void WriteHost(ConsoleColor colour, string value, bool endsLine)
+    {
+        lock (_hostLine)
+        {
+            if (log.ShowsText)
+            {
+                var text = SupportsVirtualTerminal && colour != RawUI.ForegroundColor && Enum.IsDefined(colour)
+                    ? PSStyle.MapForegroundColorToEscapeSequence(colour) + value + PSStyle.Instance.Reset
+                    : value;
+                Write(endsLine ? text + Environment.NewLine : text);
+            }
+
+            if (_hostLine.Append(value).Length > LongestUnendedLine || endsLine)
+            {
+                EndHostLine();
+            }
+        }
+    }
+}

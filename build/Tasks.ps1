@@ -65,12 +65,25 @@ task unit build, {
     Add-Result $counts.passed ([Math]::Max([int] $counts.failed, [int] ($LASTEXITCODE -ne 0))) ($counts.total - $counts.executed)
 }
 
+# The suite runs on both versions of PowerShell at once. Each one's output is shown when it ends.
 task pester build, {
-    $report = Join-Path $results 'pester.json'
-    remove $report
-    Invoke-Pwsh tests/pester/Invoke-Suite.ps1, '-Pester', $Pester, "-Filter:$Filter", '-Report', $report
-    $counts = Get-Content $report -Raw | ConvertFrom-Json
-    Add-Result $counts.Passed $counts.Failed $counts.Skipped
+    $engines = [ordered] @{ '7.6' = 'dotnet', (Join-Path $PSHOME 'pwsh.dll'); '7.4' = (Join-Path $BuildRoot 'artifacts/host-7.4/hardly'), 'pwsh' }
+    $null = New-Item $results -ItemType Directory -Force
+    $runs = foreach ($version in $engines.Keys) {
+        $report = Join-Path $results "pester-$version.json"
+        remove $report
+        $program, $first = $engines[$version]
+        $arguments = $first, '-NoProfile', '-NonInteractive', '-File', 'tests/pester/Invoke-Suite.ps1', '-Pester', $Pester, "-Filter:$Filter", '-Report', $report
+        @{ Version = $version; Report = $report; Job = Start-ThreadJob { Set-Location -LiteralPath $using:BuildRoot; & $using:program @using:arguments *>"$using:report.log" } }
+    }
+
+    foreach ($run in $runs) {
+        Receive-Job $run.Job -Wait -AutoRemoveJob
+        Write-Build Cyan "PowerShell $($run.Version)"
+        Get-Content "$($run.Report).log"
+        $counts = Get-Content $run.Report -Raw | ConvertFrom-Json
+        Add-Result $counts.Passed $counts.Failed $counts.Skipped
+    }
 }
 
 task test lint, unit, pester

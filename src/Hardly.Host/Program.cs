@@ -1,6 +1,14 @@
 using Hardly.Host;
 using Hardly.Host.Commands;
 
+#if NET8_0
+// PowerShell 7.4 as a tool needs .NET 8 installed, so this build doubles as its pwsh for the tests.
+if (args is ["pwsh", .. var shellArguments])
+{
+    return Microsoft.PowerShell.ConsoleShell.Start(bannerText: null, helpText: null, shellArguments);
+}
+
+#endif
 // Nothing here may name a type of the module, which cannot be found before it is attached.
 if (!BundledModule.TryAttach())
 {

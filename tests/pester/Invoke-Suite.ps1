@@ -2,6 +2,9 @@
 param($Pester, $Filter, $Report)
 
 $ErrorActionPreference = 'Stop'
+
+# The other version's own modules may come down through the environment.
+$env:PSModulePath = Join-Path $PSHOME 'Modules'
 Import-Module $Pester
 Import-Module "$PSScriptRoot/../../Hardly.psd1"
 Import-Module "$PSScriptRoot/Support/Support.psm1"

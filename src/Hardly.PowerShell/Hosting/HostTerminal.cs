@@ -19,6 +19,9 @@ internal sealed class HostTerminal : Terminal
 
     public override bool HasColour => base.HasColour && (_ui?.SupportsVirtualTerminal ?? true);
 
+    /// <summary>Whether this is the console of pwsh.</summary>
+    public bool IsConsole => this == s_primary;
+
     /// <summary>A runspace without a user interface, such as one of <c>ForEach-Object -Parallel</c>, borrows the console's.</summary>
     public static HostTerminal For(PSHost host, Runspace runspace)
     {

@@ -8,14 +8,13 @@ public sealed class ModuleInitializer : IModuleAssemblyInitializer
     /// <summary>Notes the host, so that other runspaces can borrow its console. That also loads Core, whose types scripts name.</summary>
     public void OnImport()
     {
-        _ = RunspaceContext.Current;
-        ProcessLifetime.InterruptEndsProcess = RunsOneScript(Environment.GetCommandLineArgs());
+        ProcessLifetime.InterruptEndsProcess |= RunspaceContext.Current.Terminal.IsConsole && RunsOneScript(Environment.GetCommandLineArgs());
     }
 
-    /// <summary>Whether this is a pwsh that was given a file or a command, and no -NoExit.</summary>
+    /// <summary>Whether pwsh was given a file or a command, and no -NoExit.</summary>
     private static bool RunsOneScript(string[] arguments)
     {
-        foreach (var argument in Path.GetFileNameWithoutExtension(arguments[0]) == "pwsh" ? arguments[1..] : [])
+        foreach (var argument in arguments[1..])
         {
             var name = argument.TrimStart('-').ToUpperInvariant();
             if (name.StartsWith("NOE", StringComparison.Ordinal))

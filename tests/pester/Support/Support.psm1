@@ -5,7 +5,10 @@ $script:Started = [Collections.Generic.List[Diagnostics.Process]]::new()
 function Get-RepositoryRoot { $script:Root }
 
 # The command line that runs a script in the engine under test. The tool's own pwsh is a launcher, which signals do not pass.
-function Get-EngineCommand { 'dotnet', (Join-Path $PSHOME 'pwsh.dll'), '-NoProfile', '-NonInteractive', '-File' }
+function Get-EngineCommand {
+    if ($PSVersionTable.PSVersion.Minor -eq 4) { [Environment]::ProcessPath, 'pwsh' } else { 'dotnet', (Join-Path $PSHOME 'pwsh.dll') }
+    '-NoProfile', '-NonInteractive', '-File'
+}
 
 function Wait-Until([scriptblock] $Condition, [int] $Seconds = 60) {
     $clock = [Diagnostics.Stopwatch]::StartNew()

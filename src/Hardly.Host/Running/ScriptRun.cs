@@ -58,8 +58,7 @@ internal sealed class ScriptRun(RunSettings settings, StopSignals signals, Strea
         if (signals.Received.IsCancellationRequested)
         {
             var patience = Max(settings.Grace * (2.0 / 3), settings.Grace - CleanUpReserve) - signals.Elapsed;
-            var wasUntaken = signals.Untaken.IsCancellationRequested;
-            return Wait(script, patience, signals.Untaken) && !wasUntaken ? null : signals.ExitCode;
+            return Wait(script, patience, signals.Untaken) && !signals.Untaken.IsCancellationRequested ? null : signals.ExitCode;
         }
 
         if (script.IsCompleted)

@@ -79,11 +79,6 @@ internal sealed class Supervisor(RunSettings settings, StopSignals signals, Stre
                 {
                     cycle.Stop();
                 }
-                else
-                {
-                    // A stop between runs cuts nothing short.
-                    _exitCode = 0;
-                }
             },
             OnError = (error, cycle) =>
             {
@@ -104,9 +99,12 @@ internal sealed class Supervisor(RunSettings settings, StopSignals signals, Stre
         {
             var clock = Stopwatch.StartNew();
             log.Started(++_runs);
-            (_exitCode, _isStuck) = new ScriptRun(settings, signals, log).Run();
-            log.Ended(_runs, _exitCode, clock.Elapsed);
-            if (_exitCode == 0 || IsFinished || settings.Restart is not { } backoff)
+            (var exitCode, _isStuck) = new ScriptRun(settings, signals, log).Run();
+
+            // A stop between runs cuts nothing short, and is no failure.
+            _exitCode = IsFinished || settings is { Every: null, Schedule: null, Restart: null } ? exitCode : 0;
+            log.Ended(_runs, exitCode, clock.Elapsed);
+            if (exitCode == 0 || IsFinished || settings.Restart is not { } backoff)
             {
                 return;
             }
@@ -114,9 +112,8 @@ internal sealed class Supervisor(RunSettings settings, StopSignals signals, Stre
             // A run that lasted is no part of a crash loop.
             failures = clock.Elapsed > backoff.MaxDelay ? 0 : failures;
             var delay = backoff.GetDelay(failures);
-            log.Report(LogLevel.Warn, FormattableString.Invariant($"The script failed with exit code {_exitCode}, and restarts in {Duration.Format(delay)}."));
+            log.Report(LogLevel.Warn, FormattableString.Invariant($"The script failed with exit code {exitCode}, and restarts in {Duration.Format(delay)}."));
             await TimeProvider.System.SleepAsync(delay, signals.Received).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            _exitCode = 0;
         }
     }
 }

@@ -1,0 +1,47 @@
+using System.Management.Automation;
+using Microsoft.PowerShell.Commands;
+
+namespace Hardly.Host.Terminal;
+
+/// <summary>
+/// <c>Out-Default</c> holds the first rows of a table back to size its columns, and drops them if <c>exit</c> or an error comes next.
+/// This one writes them. It keeps the name, by which the engine lets programs write to the console directly.
+/// </summary>
+[Cmdlet(VerbsData.Out, "Default")]
+internal sealed class FinalOutput : OutDefaultCommand
+{
+    private bool _holdsOutput;
+
+    public static CmdletInfo Info => new("Out-Default", typeof(FinalOutput));
+
+    protected override void ProcessRecord()
+    {
+        _holdsOutput = true;
+        base.ProcessRecord();
+    }
+
+    protected override void EndProcessing()
+    {
+        _holdsOutput = false;
+        base.EndProcessing();
+    }
+
+    protected override void InternalDispose()
+    {
+        try
+        {
+            if (_holdsOutput)
+            {
+                EndProcessing();
+            }
+        }
+        catch (PipelineStoppedException)
+        {
+            // A pipeline that is being stopped formats nothing more.
+        }
+        finally
+        {
+            base.InternalDispose();
+        }
+    }
+}

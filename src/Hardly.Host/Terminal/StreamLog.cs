@@ -64,7 +64,7 @@ internal sealed class StreamLog : IDisposable
 
     public void Uncaught(ErrorRecord error) => Write(LogLevel.Fatal, "error", error, Describe(error), Console.Error);
 
-    /// <summary>The records of <c>Write-Host</c> are left to the user interface, which also gets those of clean-ups.</summary>
+    /// <summary>The records of <c>Write-Host</c> are left to the user interface, which joins the parts of a line.</summary>
     public void Information(InformationRecord record)
     {
         if (!record.Tags.Contains("PSHOST"))

@@ -25,7 +25,7 @@ Describe 'hardly run' {
 
     It 'logs every stream once, between a start and an end, and leaves output on stdout' {
         $script = Save-Script "#Requires -Modules Hardly`n$({
-            $null = Register-HardlyTeardown { Write-Host 'teardown' }
+            $null = Register-HardlyTeardown { Write-Warning 'teardown' }
             Write-Host 'ho' -NoNewline; Write-Host 'st'
             Write-Warning 'warning'; Write-Error 'error'; Write-Verbose 'verbose'; Write-Debug 'debug'; Write-Information 'information'
             Write-HardlyLog 'own'
@@ -37,7 +37,7 @@ Describe 'hardly run' {
         $result.Lines | Should -Contain 'output'
         $entries = Read-JsonLine $log
         $entries.ForEach({ "$($_.level) $($_.message)" }) |
-            Should -Be 'info Script started', 'info host', 'warn warning', 'error error', 'verbose verbose', 'info information', 'info own', 'info teardown', 'error Script ended'
+            Should -Be 'info Script started', 'info host', 'warn warning', 'error error', 'verbose verbose', 'info information', 'info own', 'warn teardown', 'error Script ended'
         $entries[-1].context.exitCode | Should -Be 7
         $entries[-1].context.durationMs | Should -BeGreaterThan 0
     }

@@ -5,7 +5,8 @@ using Hardly.Host.Commands;
 if (!BundledModule.TryAttach())
 {
     Console.Error.WriteLine($"hardly: The module is missing from {BundledModule.Folder}. Install hardly again.");
-    return ExitCodes.Failed;
+    Environment.Exit(ExitCodes.Failed);
 }
 
-return CommandLine.Run(args);
+// Returning would wait for the thread of a script that is stuck.
+Environment.Exit(CommandLine.Run(args));

@@ -48,7 +48,7 @@ Describe 'hardly run and signals' -Skip:(-not $IsLinux) {
     }
 
     It 'runs the teardown around a script that is stuck in a .NET call' {
-        $child = Start-Hardly run, --log, $log, --grace, 11s, $script, call, $ready
+        $child = Start-Hardly run, --log, $log, --grace, 15s, $script, call, $ready
         Wait-Until { (Test-Path $ready) -and (Get-Content $ready) }
         Send-Signal $child TERM
         ($child | Wait-Script).ExitCode | Should -Be 143

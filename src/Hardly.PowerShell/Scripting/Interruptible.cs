@@ -59,6 +59,14 @@ internal static class Interruptible
         {
             // The stop that was asked for.
         }
+        finally
+        {
+            // Ctrl+C stops a nested pipeline first. A finally block that began before it reached the outer one would be cut off.
+            if (shell.IsNested && shell.InvocationStateInfo.State == PSInvocationState.Stopped && !cancellationToken.IsCancellationRequested)
+            {
+                HardlyCmdlet.Running?.Cancellation.WaitHandle.WaitOne(TimeSpan.FromSeconds(1));
+            }
+        }
 
         if (!finished)
         {

@@ -12,7 +12,7 @@ Describe 'Every remote sink' {
                 function Show-Loaded {
                     [Runtime.Loader.AssemblyLoadContext]::All.ForEach({
                             $context = $_.Name
-                            $_.Assemblies.ForEach({ "$context/$($_.GetName().Name)" }) -match '^Hardly/|/(Hardly|Sentry|MQTTnet)'
+                            $_.Assemblies.ForEach({ "$context/$($_.GetName().Name)" }) -cmatch '^Hardly/|/(Hardly|Sentry|MQTTnet)'
                         }) | Sort-Object | Join-String -Separator ' '
                 }
 

@@ -134,7 +134,7 @@ Describe 'Start-HardlyPoller' {
             $onChange = { sh -c "kill -$signal $PID"; Start-Sleep -Milliseconds 300; Set-Content "$directory/$signal.txt" finished }
             Start-HardlyPoller { 'value' } -Interval 1h -OnChange $onChange -StateKey $signal -Directory $directory -Wait | ForEach-Object Current
         } $_, $TestDrive
-        $run.ExitCode, $run.Errors | Should -Be 0, ''
+        $run.ExitCode, $run.Errors | Should -Be ($_ -eq 'INT' ? 130 : 0), ''
         Get-Content "$TestDrive/$_.txt" | Should -Be finished
         Get-HardlyState $_ -Directory $TestDrive | Should -Be value
     }

@@ -31,6 +31,13 @@
         # Services
         'Invoke-HardlyLoop', 'Register-HardlyTeardown', 'Unregister-HardlyTeardown', 'Invoke-HardlyTeardown', 'New-HardlyTeardown'
         'New-HardlyRequestTracker'
+        # Workers
+        'Start-HardlyWorkerServer', 'Get-HardlyWorkerServer', 'Stop-HardlyWorkerServer', 'Get-HardlyWorker', 'Invoke-HardlyWork'
+        'Register-HardlyMessageHandler', 'Unregister-HardlyMessageHandler', 'Start-HardlyWorker', 'Stop-HardlyWorker'
+        # WebSockets
+        'Connect-HardlyWebSocket', 'Disconnect-HardlyWebSocket', 'Send-HardlyMessage', 'Receive-HardlyMessage', 'Get-HardlyTokenRefreshTime'
+        # HTTP
+        'Add-HardlyRoute', 'New-HardlyResponse', 'Add-HardlyWebSocketEndpoint', 'Test-HardlySecret'
         # Helpers
         'Split-HardlyBatch', 'Group-HardlyPath', 'New-HardlyFactory'
         # Polling

@@ -111,6 +111,10 @@ public abstract class HardlyCmdlet : PSCmdlet
             error.WasThrownFromThrowStatement = true;
             throw;
         }
+        catch (OperationCanceledException) when (_caller?.Cancellation.IsCancellationRequested == true)
+        {
+            throw new PipelineStoppedException();
+        }
         catch (Exception error) when (ErrorRecords.IsKnown(error))
         {
             if (ErrorsEndScript)

@@ -58,6 +58,14 @@ public abstract class ServiceJob : Job
         }
     }
 
+    internal void CheckRunning()
+    {
+        if (Stopping.IsCancellationRequested || !IsRunning)
+        {
+            throw new UsageException("ServiceStopped", $"'{Name}' has been stopped. Start another.", ErrorCategory.InvalidOperation, this);
+        }
+    }
+
     internal bool HasName(string name) => Name.Equals(name, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Starts the service. The cmdlet outputs the job; or, with <paramref name="wait"/>, all that the service writes until it stops.</summary>

@@ -27,6 +27,8 @@ internal sealed class BackgroundRunspace : IBlockRunner, IAsyncDisposable
         _thread = new(StartThread);
     }
 
+    public bool IsDisposed => _work.IsAddingCompleted;
+
     /// <summary>Whether this thread is inside a block of <paramref name="owner"/>.</summary>
     public static bool IsRunningFor(object owner) => t_current?._owner == owner;
 

@@ -1,0 +1,17 @@
+namespace Hardly.PowerShell.Workers;
+
+[Cmdlet(VerbsCommon.Get, "HardlyWorkerServer")]
+[OutputType(typeof(WorkerServerJob))]
+public sealed class GetWorkerServerCommand : HardlyCmdlet
+{
+    [Parameter(Position = 0), ValidateNotNullOrEmpty, SupportsWildcards]
+    public string? Name { get; set; }
+
+    [Parameter]
+    public int? Port { get; set; }
+
+    private protected override void Process() => WriteObject(
+        (Name is null ? Session.Services.All<WorkerServerJob>().FindAll(server => server.IsRunning) : Session.Services.Find<WorkerServerJob>(Name, WorkerServerJob.Kind))
+            .FindAll(server => Port is null || server.Port == Port),
+        enumerateCollection: true);
+}

@@ -1,0 +1,10 @@
+namespace Hardly.PowerShell.Workers;
+
+/// <summary>The base of cmdlets that use a running worker server.</summary>
+public abstract class ServerCmdlet : HardlyCmdlet
+{
+    [Parameter(Mandatory = true)]
+    public WorkerServerJob Server { get; set; } = null!;
+
+    private protected override void Begin() => Server.CheckRunning();
+}

@@ -21,6 +21,10 @@
     'Hardly.Daemon.RequestTracker' = 'Active:6', 'IsDraining:10', 'Reason'
     'Hardly.PowerShell.Daemon.ScriptTeardown' = 'Count:5', 'ErrorCount:10', 'IsTrapping:10'
     'Hardly.PowerShell.Daemon.TeardownHandle' = @('Description')
+    'Hardly.PowerShell.Workers.WorkerServerJob' = 'Id:4', 'Name:20', 'State:8', 'WorkerCount:11', 'Url'
+    'Hardly.PowerShell.Workers.MessageHandler' = @('Type')
+    'Hardly.PowerShell.Workers.Worker' = 'Id:30 = [Hardly.PowerShell.Values.TableCell]::Of($_.Id)', 'Status:9', 'Load:9 = "$($_.ActiveRequests)/$($_.MaxConcurrentRequests)"', 'Completed:9 = $_.CompletedRequests', 'Models = [Hardly.PowerShell.Values.TableCell]::Of($_.Models -join ", ")'
+    'Hardly.PowerShell.Workers.WorkReport' = 'Input:26 = [Hardly.PowerShell.Values.TableCell]::Of($_.Input)', 'Succeeded:9', 'Attempts:8', 'WorkerId:16 = [Hardly.PowerShell.Values.TableCell]::Of($_.WorkerId)', 'Result = [Hardly.PowerShell.Values.TableCell]::Of($_.Error ?? $_.Result)'
     'Hardly.PowerShell.Polling.PollerJob'   = 'Id:4', 'Name:20', 'State:8', 'Interval:9 = [Hardly.Time.Duration]::Format($_.Interval)', 'PollCount:9', 'ChangeCount:11', 'ErrorCount:10'
     'Hardly.PowerShell.Polling.PollChange'  = 'Timestamp:20 = $_.Timestamp.ToString("u")', 'ChangedPaths:22 = $_.ChangedPaths -join ", "', 'Previous:26', 'Current'
 }

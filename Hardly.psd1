@@ -38,6 +38,8 @@
         'Connect-HardlyWebSocket', 'Disconnect-HardlyWebSocket', 'Send-HardlyMessage', 'Receive-HardlyMessage', 'Get-HardlyTokenRefreshTime'
         # HTTP
         'Add-HardlyRoute', 'New-HardlyResponse', 'Add-HardlyWebSocketEndpoint', 'Test-HardlySecret'
+        # Stores and queues
+        'New-HardlyStore', 'Copy-HardlyState', 'Submit-HardlyWork', 'Receive-HardlyWork', 'Get-HardlyQueue'
         # Helpers
         'Split-HardlyBatch', 'Group-HardlyPath', 'New-HardlyFactory'
         # Polling

@@ -49,6 +49,7 @@ internal static class ErrorRecords
         LockTimeoutException => ("LockTimeout", ErrorCategory.ResourceBusy),
         CircuitOpenException => ("CircuitOpen", ErrorCategory.ResourceUnavailable),
         GracePeriodException => ("GracePeriodExpired", ErrorCategory.OperationTimeout),
+        LeaseLostException => ("LeaseLost", ErrorCategory.OperationStopped),
         AttemptTimeoutException => ("AttemptTimeout", ErrorCategory.OperationTimeout),
         RetryTimeoutException => ("RetryTimeout", ErrorCategory.OperationTimeout),
         NativeCommandException => ("NativeCommandFailed", ErrorCategory.InvalidResult),

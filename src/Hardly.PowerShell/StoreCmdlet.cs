@@ -1,3 +1,4 @@
+using Hardly.PowerShell.Storage;
 using Hardly.Storage;
 
 namespace Hardly.PowerShell;
@@ -12,5 +13,8 @@ public abstract class StoreCmdlet : HardlyCmdlet
     [Parameter(ValueFromPipelineByPropertyName = true), ValidateNotNull]
     public IStore? Store { get; set; }
 
-    internal IStore OpenStore() => Directory is null && Store is not null ? Store : new FileStore(ResolvePath(Directory ?? FileStore.DefaultDirectory));
+    /// <summary>A store wins over a folder, unless it only came along with piped input. Without either, the environment decides.</summary>
+    internal IStore OpenStore() => Store is not null && (Directory is null || !MyInvocation.ExpectingInput)
+        ? Store
+        : (Directory is null ? Stores.FromEnvironment() : null) ?? new FileStore(ResolvePath(Directory ?? FileStore.DefaultDirectory));
 }

@@ -45,7 +45,7 @@ public sealed class NamedLock
             await _documents.SetAsync(_key, holder, cancellationToken: cancellationToken).ConfigureAwait(false);
             try
             {
-                return await work(lease).ConfigureAwait(false);
+                return await LeaseScope.RunAsync(lease, $"the lock '{Name}'", () => work(lease)).ConfigureAwait(false);
             }
             finally
             {

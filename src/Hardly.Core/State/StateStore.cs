@@ -71,7 +71,7 @@ public sealed class StateStore(IStore store, Action<StateEvent>? onEvent = null,
             if (StateKey.IsValid(entry.Key))
             {
                 var envelope = await ReadEnvelopeAsync(entry.Key, cancellationToken).ConfigureAwait(false);
-                keys.Add(new StateInfo(entry.Key, envelope?.LastUpdated ?? entry.LastModified, entry.SizeBytes, Locate(entry.Key), envelope?.Meta, store));
+                keys.Add(new StateInfo(entry.Key, envelope?.LastUpdated ?? entry.LastModified ?? default, entry.SizeBytes, Locate(entry.Key), envelope?.Meta, store));
             }
         }
 

@@ -14,6 +14,8 @@ internal sealed class FileLock : IStoreLease, IDisposable
 
     private FileLock(SafeFileHandle handle) => _handle = handle;
 
+    public long Fence { get; } = Leases.ClockFence();
+
     public CancellationToken Lost => CancellationToken.None;
 
     public static async ValueTask<FileLock> TakeAsync(string path, CancellationToken cancellationToken)

@@ -82,6 +82,9 @@ public sealed class FileStore : IStore
     public ValueTask<IStoreLease?> TryLeaseAsync(string key, CancellationToken cancellationToken = default) =>
         new(FileLock.TryTake(AtomicFile.Beside(Locate(key), "lease")));
 
+    /// <inheritdoc/>
+    public override string ToString() => Directory;
+
     /// <summary>Tidies up after the last key of a folder. One that is not empty, or is in use, simply stays.</summary>
     private static void RemoveIfEmpty(string folder)
     {

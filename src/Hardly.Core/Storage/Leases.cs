@@ -7,6 +7,9 @@ internal static class Leases
 {
     private const int LongestPauseMilliseconds = 100;
 
+    /// <summary>The fence of a lease that cannot be lost: the time in microseconds, which rises unless the clock is set back.</summary>
+    public static long ClockFence() => (DateTime.UtcNow - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
+
     /// <summary>Takes a lease as soon as it is free. The result is null when <paramref name="timeout"/> passes first.</summary>
     public static async ValueTask<IStoreLease?> WaitForLeaseAsync(this IStore store, string key, TimeSpan? timeout, TimeProvider time, CancellationToken cancellationToken)
     {

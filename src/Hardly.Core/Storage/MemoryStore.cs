@@ -52,6 +52,8 @@ internal sealed class MemoryStore : IStore
 
     private sealed class Lease(MemoryStore store, string key) : IStoreLease
     {
+        public long Fence { get; } = Leases.ClockFence();
+
         public CancellationToken Lost => CancellationToken.None;
 
         public ValueTask DisposeAsync()

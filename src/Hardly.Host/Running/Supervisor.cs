@@ -32,8 +32,7 @@ internal sealed class Supervisor(RunSettings settings, StopSignals signals, Stre
         }
     }
 
-    /// <summary>The one place that chooses the store of the lock.</summary>
-    private static NamedLock OpenLock(string name) => new(name);
+    private static NamedLock OpenLock(string name) => new(name, new() { Store = Stores.FromEnvironment() });
 
     private async Task<int> RunAloneAsync(string name)
     {

@@ -12,6 +12,8 @@ internal static class HeldLeases
 
     public static T Holding<T>(string location, IStoreLease lease, Func<T> work)
     {
+        // The scope of the task that took the lease does not reach the script's thread.
+        using var scope = new LeaseScope(lease);
         (t_held ??= []).Add(location, lease);
         try
         {

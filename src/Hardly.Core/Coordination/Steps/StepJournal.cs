@@ -37,6 +37,7 @@ public sealed class StepJournal
         var lease = (await _store.WaitForLeaseAsync(key, null, _options.TimeProvider, cancellationToken).ConfigureAwait(false))!;
         await using (lease.ConfigureAwait(false))
         {
+            using var scope = new LeaseScope(lease);
             var record = await _documents.GetAsync(key, cancellationToken: cancellationToken).ConfigureAwait(false);
             var known = Describe(record);
             if (known?.Status == StepStatus.Completed && !force)
@@ -50,7 +51,7 @@ public sealed class StepJournal
             object? output;
             try
             {
-                output = await work(lease).ConfigureAwait(false);
+                output = await LeaseScope.RunAsync(lease, $"the step '{name}'", () => work(lease)).ConfigureAwait(false);
             }
             catch (Exception error) when (!cancellationToken.IsCancellationRequested && !lease.Lost.IsCancellationRequested)
             {

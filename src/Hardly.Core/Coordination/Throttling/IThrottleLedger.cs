@@ -6,6 +6,12 @@ internal readonly record struct Turn(double Start, double Weight, double Now, bo
     public TimeSpan Delay => TimeSpan.FromMilliseconds(Math.Max(0, Start - Now));
 }
 
+/// <summary>A store that works out throttles itself, on one clock for all its users.</summary>
+internal interface IThrottleStore
+{
+    IThrottleLedger OpenLedger(string key, Rate rate);
+}
+
 /// <summary>Keeps one throttle's schedule. Each method is one atomic step.</summary>
 internal interface IThrottleLedger
 {

@@ -23,7 +23,8 @@ public sealed class Throttle : IThrottle
     {
         _options = options;
         var key = StateKey.Check(options.Name ?? "throttle");
-        _ledger = new StoredLedger(options.Documents(options.OpenStore(shared: options.Name is not null)), key, options.Rate, options.TimeProvider);
+        var store = options.OpenStore(shared: options.Name is not null);
+        _ledger = (store as IThrottleStore)?.OpenLedger(key, options.Rate) ?? new StoredLedger(options.Documents(store), key, options.Rate, options.TimeProvider);
     }
 
     /// <summary>The name that the budget is shared under, or null.</summary>

@@ -1,0 +1,61 @@
+using System.Collections.Concurrent;
+using Hardly.Storage;
+using StackExchange.Redis;
+
+namespace Hardly.Connectors.Redis;
+
+/// <summary>The one connection of this process to a Redis. It turns the client's exceptions into ones that name the address and hide the password.</summary>
+internal sealed class RedisConnection
+{
+    private const int ReconnectWaitMilliseconds = 2_000;
+
+    private static readonly ConcurrentDictionary<(string, string?), RedisConnection> All = new();
+
+    private readonly RedisAddress _address;
+    private readonly Lazy<Task<ConnectionMultiplexer>> _client;
+
+    private RedisConnection(RedisAddress address) => (_address, _client) = (address, new(() => ConnectionMultiplexer.ConnectAsync(address.Options)));
+
+    public static RedisConnection For(RedisAddress address) =>
+        All.GetOrAdd((address.Options.ToString(includePassword: true), address.Issuer), _ => new RedisConnection(address));
+
+    /// <summary>Runs a script. All of <paramref name="keys"/> must share one hash tag.</summary>
+    public Task<RedisResult> EvaluateAsync(string script, RedisKey[] keys, RedisValue[] values, CancellationToken cancellationToken) =>
+        RunAsync(database => database.ScriptEvaluateAsync(script, keys, values), cancellationToken);
+
+    /// <exception cref="StorageException">Redis is out of reach, or refused the command. A write that timed out may still have happened.</exception>
+    public async Task<T> RunAsync<T>(Func<IDatabase, Task<T>> command, CancellationToken cancellationToken)
+    {
+        try
+        {
+            var isFirstUse = !_client.IsValueCreated;
+            var client = await _client.Value.WaitAsync(cancellationToken).ConfigureAwait(false);
+
+            // Just after Redis is back, the client needs a moment to notice.
+            for (var waited = 0; !client.IsConnected && !isFirstUse && waited < ReconnectWaitMilliseconds; waited += 50)
+            {
+                await Task.Delay(50, cancellationToken).ConfigureAwait(false);
+            }
+
+            return await command(client.GetDatabase()).WaitAsync(cancellationToken).ConfigureAwait(false);
+        }
+        catch (Exception error) when (error is RedisException or RedisTimeoutException or RedisCommandException)
+        {
+            throw new StorageException($"Cannot use {_address.Name}: {Explain(error)}");
+        }
+    }
+
+    private string Explain(Exception error)
+    {
+        var text = error.ToString();
+        var reason = error switch
+        {
+            RedisTimeoutException => "it did not answer in time.",
+            _ when text.Contains("WRONGPASS") || text.Contains("NOAUTH") || text.Contains("AuthenticationFailure") =>
+                "the user, the password or the TLS certificate was refused.",
+            RedisConnectionException => "there is no connection to it. Check the address, and that Redis is running.",
+            _ => error.Message,
+        };
+        return string.IsNullOrEmpty(_address.Options.Password) ? reason : reason.Replace(_address.Options.Password, Json.Markers.Filtered);
+    }
+}

@@ -1,0 +1,130 @@
+using Hardly.Coordination.Throttling;
+using Hardly.Storage;
+using StackExchange.Redis;
+
+namespace Hardly.Connectors.Redis;
+
+/// <summary>A store in Redis. The key <c>a/b</c> is the string <c>prefix:{a/b}</c>, and all that belongs to it shares that hash tag.</summary>
+internal sealed partial class RedisStore : IStore, IThrottleStore
+{
+    private const int MaxDocumentBytes = 128 * 1024 * 1024;
+
+    // KEYS: document, update lock, fences. ARGV: the lock's fence, 'set' or 'remove', content, how long to keep fences, then lease and fence pairs.
+    private const string CommitScript = """
+        if redis.call('GET', KEYS[2]) ~= ARGV[1] then return -1 end
+        redis.call('DEL', KEYS[2])
+        for i = 5, #ARGV, 2 do
+          if tonumber(redis.call('HGET', KEYS[3], ARGV[i]) or 0) > tonumber(ARGV[i + 1]) then return -1 end
+        end
+        for i = 5, #ARGV, 2 do redis.call('HSET', KEYS[3], ARGV[i], ARGV[i + 1]) end
+        redis.call('EXPIRE', KEYS[3], ARGV[4])
+        if ARGV[2] == 'remove' then return redis.call('DEL', KEYS[1]) end
+        redis.call('SET', KEYS[1], ARGV[3])
+        return 1
+        """;
+
+    private readonly RedisAddress _address;
+
+    /// <exception cref="FormatException">A setting is not valid.</exception>
+    public RedisStore(RedisSettings settings)
+    {
+        _address = new RedisAddress(settings);
+        Redis = RedisConnection.For(_address);
+    }
+
+    public string Prefix => _address.Prefix;
+
+    public TimeSpan LeaseTime => _address.LeaseTime;
+
+    internal RedisConnection Redis { get; }
+
+    public string Locate(string key) => $"{_address.Name}/{DocumentKey(key)}";
+
+    public async ValueTask<byte[]?> ReadAsync(string key, CancellationToken cancellationToken = default) =>
+        await Redis.RunAsync(database => database.StringGetAsync(DocumentKey(key)), cancellationToken).ConfigureAwait(false);
+
+    /// <summary>Under a lock rather than by compare and swap, so that <paramref name="update"/> runs once.</summary>
+    public async ValueTask UpdateAsync(string key, Func<byte[]?, ValueTask<byte[]?>> update, CancellationToken cancellationToken = default)
+    {
+        var turn = await LockAsync(key, cancellationToken).ConfigureAwait(false);
+        await using (turn.ConfigureAwait(false))
+        {
+            if (await update(await ReadAsync(key, cancellationToken).ConfigureAwait(false)).ConfigureAwait(false) is { } content)
+            {
+                await CommitAsync(key, turn, content.Length <= MaxDocumentBytes
+                    ? content
+                    : throw new StorageException($"'{Locate(key)}' is past the limit of {MaxDocumentBytes >> 20} MB for one key. Spread the data over several keys.")).ConfigureAwait(false);
+            }
+        }
+    }
+
+    public async ValueTask<IReadOnlyList<StoreEntry>> ListAsync(string folder, bool recursive = false, CancellationToken cancellationToken = default)
+    {
+        var pattern = $"{Prefix}:{{{(folder.Length == 0 ? "" : StoreKey.Check(folder) + "/")}*}}";
+        return await Redis.RunAsync(async database =>
+        {
+            // Fails when nothing is connected, where a scan of no servers would look like an empty store.
+            await database.PingAsync().ConfigureAwait(false);
+            var keys = new SortedSet<string>(StringComparer.Ordinal);
+            foreach (var server in database.Multiplexer.GetServers().Where(server => !server.IsReplica))
+            {
+                await foreach (var found in server.KeysAsync(database.Database, pattern, pageSize: 1_000).WithCancellation(cancellationToken).ConfigureAwait(false))
+                {
+                    keys.Add(found.ToString()[(Prefix.Length + 2)..^1]);
+                }
+            }
+
+            return await Task.WhenAll(keys.Where(key => StoreKey.IsValid(key) && StoreKey.IsIn(key, folder, recursive))
+                .Select(async key => new StoreEntry(key, await database.StringLengthAsync(DocumentKey(key)).ConfigureAwait(false), null))).ConfigureAwait(false);
+        }, cancellationToken).ConfigureAwait(false);
+    }
+
+    public async ValueTask<bool> RemoveAsync(string key, CancellationToken cancellationToken = default)
+    {
+        var turn = await LockAsync(key, cancellationToken).ConfigureAwait(false);
+        await using (turn.ConfigureAwait(false))
+        {
+            return await CommitAsync(key, turn, content: null).ConfigureAwait(false);
+        }
+    }
+
+    public async ValueTask<IStoreLease?> TryLeaseAsync(string key, CancellationToken cancellationToken = default) =>
+        await RedisLease.TryTakeAsync(Redis, DocumentKey(key) + ":lease", LeaseTime, cancellationToken).ConfigureAwait(false);
+
+    IThrottleLedger IThrottleStore.OpenLedger(string key, Rate rate) => new RedisLedger(Redis, DocumentKey(key), rate);
+
+    public override string ToString() => $"{_address.Name}?prefix={Prefix}";
+
+    private string DocumentKey(string key) => $"{Prefix}:{{{StoreKey.Check(key)}}}";
+
+    private async Task<RedisLease> LockAsync(string key, CancellationToken cancellationToken)
+    {
+        for (var longest = 2; ; longest = Math.Min(longest * 2, 32))
+        {
+            if (await RedisLease.TryTakeAsync(Redis, DocumentKey(key) + ":update", LeaseTime, cancellationToken).ConfigureAwait(false) is { } turn)
+            {
+                return turn;
+            }
+
+            await Task.Delay(Random.Shared.Next(1, longest + 1), cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>
+    /// Writes or removes a document. A lease may be in another cluster slot, so it is checked just before; what slips through
+    /// that gap is refused by its fence, if a later holder has written.
+    /// </summary>
+    private async Task<bool> CommitAsync(string key, RedisLease turn, byte[]? content)
+    {
+        List<RedisValue> values = [turn.Fence, content is null ? "remove" : "set", content ?? [], RedisLease.FenceMemorySeconds];
+        foreach (var lease in LeaseScope.Current.OfType<RedisLease>())
+        {
+            values.AddRange(await lease.RenewAsync(CancellationToken.None).ConfigureAwait(false) ? [lease.Key, lease.Fence] : throw new LeaseLostException($"'{lease.Key}'"));
+        }
+
+        var document = DocumentKey(key);
+        var outcome = (int)await Redis.EvaluateAsync(CommitScript, [document, turn.Key, document + ":fences"], [.. values], CancellationToken.None).ConfigureAwait(false);
+        turn.Forget();
+        return outcome >= 0 ? outcome == 1 : throw new LeaseLostException($"'{document}'");
+    }
+}

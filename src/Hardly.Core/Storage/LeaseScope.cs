@@ -1,0 +1,34 @@
+using System.Collections.Immutable;
+
+namespace Hardly.Storage;
+
+/// <summary>The leases that the current work runs under. A store whose leases can be lost refuses a write from under a lost one.</summary>
+internal sealed class LeaseScope : IDisposable
+{
+    private static readonly AsyncLocal<ImmutableList<IStoreLease>?> Leases = new();
+
+    private readonly ImmutableList<IStoreLease>? _outer = Leases.Value;
+
+    public LeaseScope(IStoreLease lease) => Leases.Value = Current.Contains(lease) ? Current : Current.Add(lease);
+
+    public static ImmutableList<IStoreLease> Current => Leases.Value ?? [];
+
+    /// <summary>Runs work under a lease. If the lease is lost, that is the outcome, however the work ends.</summary>
+    /// <exception cref="LeaseLostException">The lease was lost.</exception>
+    public static async ValueTask<T> RunAsync<T>(IStoreLease lease, string guarded, Func<ValueTask<T>> work)
+    {
+        using var scope = new LeaseScope(lease);
+        try
+        {
+            var result = await work().ConfigureAwait(false);
+            lease.Lost.ThrowIfCancellationRequested();
+            return result;
+        }
+        catch (OperationCanceledException) when (lease.Lost.IsCancellationRequested)
+        {
+            throw new LeaseLostException(guarded);
+        }
+    }
+
+    public void Dispose() => Leases.Value = _outer;
+}

@@ -15,6 +15,7 @@ if (-not $files) { throw "No test file matches '$Filter'." }
 # No test may touch the state of whoever runs the suite.
 $scratch = [IO.Directory]::CreateTempSubdirectory('hardly-tests-')
 $env:STATE_TRACKER_DIR = $scratch.FullName
+$env:HARDLY_STORE = $null
 $ErrorActionPreference = 'Continue'
 Set-StrictMode -Version Latest
 try {

@@ -8,7 +8,15 @@ internal static class Leases
     private const int LongestPauseMilliseconds = 100;
 
     /// <summary>The fence of a lease that cannot be lost: the time in microseconds, which rises unless the clock is set back.</summary>
-    public static long ClockFence() => (DateTime.UtcNow - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
+    public static long ClockFence()
+    {
+        // Two leases in one microsecond must still differ.
+        var start = Microseconds();
+        SpinWait.SpinUntil(() => Microseconds() != start);
+        return start;
+
+        static long Microseconds() => (DateTime.UtcNow - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
+    }
 
     /// <summary>Takes a lease as soon as it is free. The result is null when <paramref name="timeout"/> passes first.</summary>
     public static async ValueTask<IStoreLease?> WaitForLeaseAsync(this IStore store, string key, TimeSpan? timeout, TimeProvider time, CancellationToken cancellationToken)

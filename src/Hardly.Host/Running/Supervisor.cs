@@ -4,6 +4,9 @@ using Hardly.Daemon;
 using Hardly.Host.Terminal;
 using Hardly.Lifetime;
 using Hardly.Logging;
+using Hardly.PowerShell;
+using Hardly.PowerShell.Storage;
+using Hardly.Storage;
 using Hardly.Time;
 
 namespace Hardly.Host.Running;
@@ -55,6 +58,16 @@ internal sealed class Supervisor(RunSettings settings, StopSignals signals, Stre
         {
             log.Report(LogLevel.Warn, "The script was not started. " + held.Message);
             return ExitCodes.LockHeld;
+        }
+        catch (LeaseLostException)
+        {
+            // Reported when it happened.
+            return ExitCodes.LockHeld;
+        }
+        catch (Exception error) when (error is StorageException or UsageException)
+        {
+            log.Report(LogLevel.Error, "The script was not started. " + error.Message);
+            return ExitCodes.Failed;
         }
     }
 

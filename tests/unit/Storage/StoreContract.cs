@@ -88,15 +88,17 @@ public abstract class StoreContract
     [Fact]
     public async Task A_lease_has_one_holder_and_does_not_block_its_document()
     {
+        long fence;
         await using (var lease = await Open().TryLeaseAsync("k"))
         {
-            Assert.False(lease!.Lost.IsCancellationRequested);
+            fence = lease!.Fence;
+            Assert.False(lease.Lost.IsCancellationRequested);
             Assert.Null(await Open().TryLeaseAsync("k"));
             await Put(Open(), "k", "written");
         }
 
         await using var next = await Open().TryLeaseAsync("k");
-        Assert.NotNull(next);
+        Assert.True(next?.Fence > fence);
     }
 
     [Theory]

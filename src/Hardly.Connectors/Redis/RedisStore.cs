@@ -1,11 +1,13 @@
+using Hardly.Connectors.Redis.Queue;
 using Hardly.Coordination.Throttling;
 using Hardly.Storage;
+using Hardly.Workers.Queue;
 using StackExchange.Redis;
 
 namespace Hardly.Connectors.Redis;
 
 /// <summary>A store in Redis. The key <c>a/b</c> is the string <c>prefix:{a/b}</c>, and all that belongs to it shares that hash tag.</summary>
-internal sealed partial class RedisStore : IStore, IThrottleStore
+internal sealed class RedisStore : IStore, IThrottleStore, IQueueStore
 {
     private const int MaxDocumentBytes = 128 * 1024 * 1024;
 
@@ -60,23 +62,11 @@ internal sealed partial class RedisStore : IStore, IThrottleStore
 
     public async ValueTask<IReadOnlyList<StoreEntry>> ListAsync(string folder, bool recursive = false, CancellationToken cancellationToken = default)
     {
-        var pattern = $"{Prefix}:{{{(folder.Length == 0 ? "" : StoreKey.Check(folder) + "/")}*}}";
-        return await Redis.RunAsync(async database =>
-        {
-            // Fails when nothing is connected, where a scan of no servers would look like an empty store.
-            await database.PingAsync().ConfigureAwait(false);
-            var keys = new SortedSet<string>(StringComparer.Ordinal);
-            foreach (var server in database.Multiplexer.GetServers().Where(server => !server.IsReplica))
-            {
-                await foreach (var found in server.KeysAsync(database.Database, pattern, pageSize: 1_000).WithCancellation(cancellationToken).ConfigureAwait(false))
-                {
-                    keys.Add(found.ToString()[(Prefix.Length + 2)..^1]);
-                }
-            }
-
-            return await Task.WhenAll(keys.Where(key => StoreKey.IsValid(key) && StoreKey.IsIn(key, folder, recursive))
-                .Select(async key => new StoreEntry(key, await database.StringLengthAsync(DocumentKey(key)).ConfigureAwait(false), null))).ConfigureAwait(false);
-        }, cancellationToken).ConfigureAwait(false);
+        var keys = await ScanAsync(folder.Length == 0 ? "" : StoreKey.Check(folder) + "/", "", cancellationToken).ConfigureAwait(false);
+        return await Redis.RunAsync(
+            database => Task.WhenAll(keys.Where(key => StoreKey.IsValid(key) && StoreKey.IsIn(key, folder, recursive))
+                .Select(async key => new StoreEntry(key, await database.StringLengthAsync(DocumentKey(key)).ConfigureAwait(false), null))),
+            cancellationToken).ConfigureAwait(false);
     }
 
     public async ValueTask<bool> RemoveAsync(string key, CancellationToken cancellationToken = default)
@@ -93,9 +83,31 @@ internal sealed partial class RedisStore : IStore, IThrottleStore
 
     IThrottleLedger IThrottleStore.OpenLedger(string key, Rate rate) => new RedisLedger(Redis, DocumentKey(key), rate);
 
+    public IWorkQueue OpenQueue(string name) => new RedisQueue(Redis, Prefix, name, LeaseTime);
+
+    public async ValueTask<IEnumerable<string>> ListQueuesAsync(CancellationToken cancellationToken) =>
+        (await ScanAsync("queues/", ":lanes", cancellationToken).ConfigureAwait(false)).Select(tag => Uri.UnescapeDataString(tag["queues/".Length..]));
+
     public override string ToString() => $"{_address.Name}?prefix={Prefix}";
 
     private string DocumentKey(string key) => $"{Prefix}:{{{StoreKey.Check(key)}}}";
+
+    /// <summary>The hash tags, in order, of the keys <c>prefix:{start...}end</c> on every primary.</summary>
+    private Task<SortedSet<string>> ScanAsync(string start, string end, CancellationToken cancellationToken) => Redis.RunAsync(async database =>
+    {
+        // Fails when nothing is connected, where a scan of no servers would look like an empty store.
+        await database.PingAsync().ConfigureAwait(false);
+        var tags = new SortedSet<string>(StringComparer.Ordinal);
+        foreach (var server in database.Multiplexer.GetServers().Where(server => !server.IsReplica))
+        {
+            await foreach (var key in server.KeysAsync(database.Database, $"{Prefix}:{{{start}*}}{end}", pageSize: 1_000).WithCancellation(cancellationToken).ConfigureAwait(false))
+            {
+                tags.Add(key.ToString().Split('{', '}')[1]);
+            }
+        }
+
+        return tags;
+    }, cancellationToken);
 
     private async Task<RedisLease> LockAsync(string key, CancellationToken cancellationToken)
     {

@@ -1,0 +1,33 @@
+using Hardly.Workers;
+
+namespace Hardly.PowerShell.Workers.Queue;
+
+[Cmdlet(VerbsCommon.Get, "HardlyQueue")]
+[OutputType(typeof(QueueStatus), typeof(DeadLetter))]
+public sealed class GetQueueCommand : QueueCmdlet
+{
+    [Parameter(Position = 0), Alias("Name"), ValidateNotNullOrEmpty]
+    public string[]? Queue { get; set; }
+
+    [Parameter]
+    public SwitchParameter DeadLetter { get; set; }
+
+    private protected override void Process()
+    {
+        var store = DefaultStore;
+        foreach (var name in Queue ?? Caller.Wait(Require(store).ListQueuesAsync(Cancellation)))
+        {
+            var queue = QueueOf(store, name);
+            if (!DeadLetter)
+            {
+                WriteObject(Caller.Wait(new ValueTask<QueueStatus>(queue.GetStatusAsync(Cancellation))));
+                continue;
+            }
+
+            foreach (var letter in queue.DeadLettersAsync(Cancellation).ToBlockingEnumerable(Cancellation))
+            {
+                WriteObject(new DeadLetter(store!, name, letter));
+            }
+        }
+    }
+}

@@ -31,6 +31,9 @@ task build {
 
         # What rests on third-party libraries is kept apart, for a load context of its own.
         Copy-Item "artifacts/bin/Hardly.Connectors/release_$framework/*.dll" (New-Item "$folder/private" -ItemType Directory)
+
+        # The server, and Kestrel in a folder for each platform.
+        Get-ChildItem "artifacts/bin/Hardly.Server/release_$framework" | Where-Object { $_.PSIsContainer -or $_.Extension -eq '.dll' } | Copy-Item -Destination "$folder/private" -Recurse
     }
 
     ./build/Write-Views.ps1 -Source src/Hardly.PowerShell/Views.psd1 -Destination lib/Hardly.Format.ps1xml
@@ -67,6 +70,11 @@ task unit build, {
 
 # The suite runs on both versions of PowerShell at once. Each one's output is shown when it ends.
 task pester build, {
+    if (Get-Command npm -ErrorAction Ignore) {
+        exec { Set-Location tests/node; npm install --ignore-scripts --no-audit --no-fund --loglevel error }
+        Set-Location -LiteralPath $BuildRoot
+    }
+
     $engines = [ordered] @{ '7.6' = 'dotnet', (Join-Path $PSHOME 'pwsh.dll'); '7.4' = (Join-Path $BuildRoot 'artifacts/host-7.4/hardly'), 'pwsh' }
     $null = New-Item $results -ItemType Directory -Force
     $runs = foreach ($version in $engines.Keys) {

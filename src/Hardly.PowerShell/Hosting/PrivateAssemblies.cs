@@ -1,27 +1,31 @@
 using System.Reflection;
+using System.Runtime.InteropServices;
 using System.Runtime.Loader;
 using Hardly.Logging;
 
 namespace Hardly.PowerShell.Hosting;
 
 /// <summary>
-/// The one load context for all that rests on a third-party library, which in PowerShell's own context could clash with
-/// another module's version. It serves the folder <c>private</c>, and comes to be at first use. Cmdlets reach what is
-/// in it only through Core's types, which both sides share.
+/// The load contexts for all that rests on a third-party library, which in PowerShell's own context could clash with
+/// another module's version. Each comes to be at first use. Cmdlets reach what is in them only through Core's types,
+/// which all sides share.
 /// </summary>
 internal sealed class PrivateAssemblies : AssemblyLoadContext
 {
     public const string Connectors = "Hardly.Connectors";
+    public const string Server = "Hardly.Server";
 
     private static readonly Assembly Core = typeof(Logger).Assembly;
-    private static readonly Lazy<PrivateAssemblies> Context = new(() => new());
+    private static readonly string Root = Path.Combine(Path.GetDirectoryName(typeof(PrivateAssemblies).Assembly.Location)!, "private");
+    private static readonly Lazy<PrivateAssemblies> ConnectorContext = new(() => new("Hardly", Root));
 
-    private readonly string _folder = Path.Combine(Path.GetDirectoryName(typeof(PrivateAssemblies).Assembly.Location)!, "private");
+    // Kestrel needs the Microsoft.Extensions assemblies of its own release, and a connector's client may bring others.
+    private static readonly Lazy<PrivateAssemblies> ServerContext = new(() => new(Server, FindKestrel()));
 
-    private PrivateAssemblies()
-        : base("Hardly")
-    {
-    }
+    private readonly string _folder;
+
+    private PrivateAssemblies(string name, string folder)
+        : base(name) => _folder = folder;
 
     /// <summary>Calls a public constructor of <paramref name="type"/>, which is named from the assembly's root namespace on.</summary>
     public static T Create<T>(string assembly, string type, params object?[] arguments)
@@ -29,19 +33,40 @@ internal sealed class PrivateAssemblies : AssemblyLoadContext
         const BindingFlags Constructors = BindingFlags.Public | BindingFlags.Instance | BindingFlags.DoNotWrapExceptions;
         try
         {
-            var loaded = Context.Value.LoadFromAssemblyName(new AssemblyName(assembly));
+            var loaded = (assembly == Server ? ServerContext : ConnectorContext).Value.LoadFromAssemblyName(new AssemblyName(assembly));
             return (T)Activator.CreateInstance(loaded.GetType($"{assembly}.{type}", throwOnError: true)!, Constructors, null, arguments, null)!;
         }
-        catch (Exception error) when (error is FileNotFoundException or FileLoadException or BadImageFormatException)
+        catch (Exception error) when (IsLoadFailure(error))
         {
-            throw new UsageException("ModuleIncomplete", $"A file in {Context.Value._folder} is missing or damaged. Install Hardly again. {error.Message.Trim()}", ErrorCategory.NotInstalled);
+            throw Incomplete(error);
         }
     }
+
+    public static bool IsLoadFailure(Exception error) => error is FileNotFoundException or FileLoadException or BadImageFormatException;
+
+    public static UsageException Incomplete(Exception error) =>
+        new("ModuleIncomplete", $"A file in {Root} is missing or damaged. Install Hardly again. {error.Message.Trim()}", ErrorCategory.NotInstalled);
 
     /// <summary>What is not in the folder, which is .NET itself, comes from the default context.</summary>
     protected override Assembly? Load(AssemblyName assemblyName)
     {
-        var path = Path.Combine(_folder, assemblyName.Name + ".dll");
+        var path = Path.Combine(assemblyName.Name == Server ? Root : _folder, assemblyName.Name + ".dll");
         return assemblyName.Name == Core.GetName().Name ? Core : File.Exists(path) ? LoadFromAssemblyPath(path) : null;
+    }
+
+    private static string FindKestrel()
+    {
+        // The runtime's own identifier names the distribution when that built it.
+        var runtime = RuntimeInformation.RuntimeIdentifier;
+        var system = OperatingSystem.IsWindows() ? "win"
+            : OperatingSystem.IsMacOS() ? "osx"
+            : runtime.Contains("musl", StringComparison.Ordinal) || runtime.StartsWith("alpine", StringComparison.Ordinal) ? "linux-musl"
+            : "linux";
+        var platform = $"{system}-{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}";
+        var folder = Path.Combine(Root, platform);
+        return Directory.Exists(folder) ? folder : throw new UsageException(
+            "ServerNotAvailable",
+            $"The server needs ASP.NET Core's files for {platform}, and {folder} is missing. Install a Hardly package that has them, or build Hardly on this machine.",
+            ErrorCategory.NotInstalled);
     }
 }

@@ -1,3 +1,5 @@
+using System.Security.Cryptography.X509Certificates;
+using Hardly.Http;
 using Hardly.Logging;
 using Hardly.PowerShell.Values;
 
@@ -15,6 +17,15 @@ public sealed class StartWorkerServerCommand : HardlyCmdlet
 
     [Parameter, ValidateNotNull]
     public Secret? AuthToken { get; set; }
+
+    [Parameter, ValidateNotNull]
+    public X509Certificate2? Certificate { get; set; }
+
+    [Parameter]
+    public SwitchParameter AllowAnonymous { get; set; }
+
+    [Parameter, ValidateNotNullOrEmpty]
+    public string[] AllowedHost { get; set; } = [];
 
     [Parameter, Duration(Positive = true)]
     public TimeSpan HeartbeatInterval { get; set; } = TimeSpan.FromSeconds(15);
@@ -42,6 +53,22 @@ public sealed class StartWorkerServerCommand : HardlyCmdlet
 
     private protected override bool ErrorsEndScript => true;
 
+    internal ListenAddress GetListenAddress()
+    {
+        var address = new ListenAddress(
+            ListenAddress.Parse(Address) ?? throw new UsageException("InvalidListenAddress", $"'{Address}' is not an IP address. Give one of this machine's, localhost, or 0.0.0.0 for all."),
+            Port,
+            Certificate);
+        if (!address.IsLoopback && AuthToken is null && !AllowAnonymous)
+        {
+            throw new UsageException("AuthTokenRequired", $"Other machines can reach {Address}. Give -AuthToken, or -AllowAnonymous to let anyone in.", ErrorCategory.SecurityError);
+        }
+
+        return Certificate is { HasPrivateKey: false }
+            ? throw new UsageException("CertificateWithoutKey", $"The certificate '{Certificate.Subject}' has no private key. Load it from a PFX file, or together with its key file.")
+            : address;
+    }
+
     private protected override void Process()
     {
         // A secret that failed to load must not open the server.
@@ -52,6 +79,14 @@ public sealed class StartWorkerServerCommand : HardlyCmdlet
 
         var server = new WorkerServerJob(this);
         server.Open(this);
-        server.Launch(this, Wait);
+        try
+        {
+            server.Launch(this, Wait);
+        }
+        catch when (server.JobStateInfo.State == JobState.NotStarted)
+        {
+            server.Abandon();
+            throw;
+        }
     }
 }

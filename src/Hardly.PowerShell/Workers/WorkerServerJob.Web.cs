@@ -1,12 +1,60 @@
+using System.Net;
+using System.Net.Sockets;
+using Hardly.Http;
+using Hardly.PowerShell.Hosting;
+using Hardly.Workers;
+
 namespace Hardly.PowerShell.Workers;
 
 public sealed partial class WorkerServerJob
 {
+    private IWebListener? _listener;
+
     public int Port { get; private set; }
 
+    /// <summary>Where workers connect.</summary>
     public string Url { get; private set; } = "";
 
-    private void Listen(StartWorkerServerCommand cmdlet) => (Port, Url) = (cmdlet.Port, cmdlet.Address);
+    /// <summary>Where routes, the metrics and the dashboard are.</summary>
+    public string HttpUrl { get; private set; } = "";
 
-    private Task StopListeningAsync() => Task.Delay(Port, Interrupting);
+    /// <summary>Tells the metrics and the dashboard of a durable queue.</summary>
+    internal Func<CancellationToken, ValueTask<QueueStatus?>>? QueueSource { get; set; }
+
+    internal WebSite Site { get; private set; } = null!;
+
+    /// <summary>Frees the port of a server that could not be launched.</summary>
+    internal void Abandon() => Task.WaitAll(Pool.StopAsync(TimeSpan.Zero), StopListeningAsync());
+
+    private static UsageException CannotListen(ListenAddress address, Exception error)
+    {
+        var cause = error.GetBaseException();
+        return cause is SocketException { SocketErrorCode: SocketError.AddressAlreadyInUse }
+            ? new("PortInUse", $"Port {address.Port} on {address.Address} is already in use. Stop what listens there, or give another -Port.", ErrorCategory.ResourceBusy, address.Port)
+            : new("CannotListen", $"Cannot listen on port {address.Port} of {address.Address}: {cause.Message}", ErrorCategory.OpenError, address.Port);
+    }
+
+    private void Listen(StartWorkerServerCommand cmdlet)
+    {
+        var address = cmdlet.GetListenAddress();
+        var policy = new AccessPolicy(cmdlet.AuthToken?.Text, address.IsLoopback ? cmdlet.AllowedHost : [.. cmdlet.AllowedHost, Dns.GetHostName()]);
+        Site = new WebSite(policy, Pool.ServeAsync);
+        try
+        {
+            _listener = PrivateAssemblies.Create<IWebListener>(PrivateAssemblies.Server, "KestrelListener", address, Site);
+            address = address with { Port = Task.Run(_listener.StartAsync).GetAwaiter().GetResult() };
+        }
+        catch (Exception error) when (PrivateAssemblies.IsLoadFailure(error))
+        {
+            throw PrivateAssemblies.Incomplete(error);
+        }
+        catch (Exception error) when (error is IOException or SocketException or InvalidOperationException and not UsageException)
+        {
+            throw CannotListen(address, error);
+        }
+
+        (Port, Url, HttpUrl) = (address.Port, address.ToUrl("ws"), address.ToUrl("http"));
+    }
+
+    private Task StopListeningAsync() => _listener!.StopAsync(Interrupting);
 }

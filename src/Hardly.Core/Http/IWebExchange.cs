@@ -1,0 +1,29 @@
+using System.Net.WebSockets;
+
+namespace Hardly.Http;
+
+/// <summary>One request and the means to answer it, whatever the web server.</summary>
+internal interface IWebExchange
+{
+    string Method { get; }
+
+    /// <summary>Decoded, except for <c>%2F</c>.</summary>
+    string Path { get; }
+
+    IEnumerable<KeyValuePair<string, string>> Query { get; }
+
+    /// <summary>Names ignore case, and the values of a repeated header are joined by commas.</summary>
+    IReadOnlyDictionary<string, string> Headers { get; }
+
+    string? RemoteAddress { get; }
+
+    long? ContentLength { get; }
+
+    Stream Body { get; }
+
+    bool IsWebSocket { get; }
+
+    Task<WebSocket> AcceptWebSocketAsync();
+
+    Task RespondAsync(WebResponse response);
+}

@@ -25,6 +25,11 @@
     'Hardly.PowerShell.Workers.MessageHandler' = @('Type')
     'Hardly.PowerShell.Workers.Worker' = 'Id:30 = [Hardly.PowerShell.Values.TableCell]::Of($_.Id)', 'Status:9', 'Load:9 = "$($_.ActiveRequests)/$($_.MaxConcurrentRequests)"', 'Completed:9 = $_.CompletedRequests', 'Models = [Hardly.PowerShell.Values.TableCell]::Of($_.Models -join ", ")'
     'Hardly.PowerShell.Workers.WorkReport' = 'Input:26 = [Hardly.PowerShell.Values.TableCell]::Of($_.Input)', 'Succeeded:9', 'Attempts:8', 'WorkerId:16 = [Hardly.PowerShell.Values.TableCell]::Of($_.WorkerId)', 'Result = [Hardly.PowerShell.Values.TableCell]::Of($_.Error ?? $_.Result)'
+    'Hardly.Storage.IStore' = @('Location = $_.ToString()')
+    'Hardly.Storage.StoreCopy' = 'Outcome:9', 'Key'
+    'Hardly.Workers.QueueStatus' = 'Queue:30', 'Waiting:9', 'Running:9', 'Dead:9', 'OldestAge = [Hardly.Time.Duration]::Format($_.OldestAge)'
+    'Hardly.PowerShell.Workers.Queue.WorkTicket' = 'Queue:24', 'RequestId:32', 'IsDuplicate:11'
+    'Hardly.PowerShell.Workers.Queue.DeadLetter' = 'FailedAt:20 = $_.FailedAt.ToString("u")', 'Attempts:8', 'Input:28 = [Hardly.PowerShell.Values.TableCell]::Of($_.Input)', 'Error = [Hardly.PowerShell.Values.TableCell]::Of($_.Error)'
     'Hardly.PowerShell.Polling.PollerJob'   = 'Id:4', 'Name:20', 'State:8', 'Interval:9 = [Hardly.Time.Duration]::Format($_.Interval)', 'PollCount:9', 'ChangeCount:11', 'ErrorCount:10'
     'Hardly.PowerShell.Polling.PollChange'  = 'Timestamp:20 = $_.Timestamp.ToString("u")', 'ChangedPaths:22 = $_.ChangedPaths -join ", "', 'Previous:26', 'Current'
 }

@@ -2,6 +2,7 @@ using System.Security.Cryptography.X509Certificates;
 using Hardly.Http;
 using Hardly.Logging;
 using Hardly.PowerShell.Values;
+using Hardly.Storage;
 
 namespace Hardly.PowerShell.Workers;
 
@@ -44,6 +45,12 @@ public sealed class StartWorkerServerCommand : HardlyCmdlet
 
     [Parameter, ValidateNotNullOrEmpty]
     public string? Name { get; set; }
+
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Queue { get; set; }
+
+    [Parameter, ValidateNotNull]
+    public IStore? Store { get; set; }
 
     [Parameter]
     public Logger? Logger { get; set; }

@@ -1,6 +1,9 @@
 using Hardly.PowerShell.Hosting;
 using Hardly.PowerShell.Scripting;
+using Hardly.PowerShell.Storage;
+using Hardly.PowerShell.Workers.Queue;
 using Hardly.Workers;
+using Hardly.Workers.Queue;
 
 namespace Hardly.PowerShell.Workers;
 
@@ -12,6 +15,7 @@ public sealed partial class WorkerServerJob : ServiceJob
     private const int MaxWaitingEvents = 10_000;
 
     private readonly List<BackgroundRunspace> _runspaces = [];
+    private readonly IWorkQueue? _queue;
     private TimeSpan _drain = TimeSpan.FromSeconds(10);
     private int _waitingEvents;
     private long _droppedEvents;
@@ -20,6 +24,8 @@ public sealed partial class WorkerServerJob : ServiceJob
         : base(cmdlet, Kind, cmdlet.Name)
     {
         Reporter = new Reporter(cmdlet.Logger, Write);
+        _queue = OpenQueue(cmdlet);
+        QueueSource = _queue is null ? null : async cancellationToken => await _queue.GetStatusAsync(cancellationToken).ConfigureAwait(false);
         var (onConnected, onDisconnected) = (cmdlet.OnConnected, cmdlet.OnDisconnected);
         var events = CreateRunner(onConnected, onDisconnected);
         Pool = new WorkerPool(new WorkerPoolOptions
@@ -90,7 +96,9 @@ public sealed partial class WorkerServerJob : ServiceJob
 
     private protected override async Task RunAsync()
     {
-        await Task.Delay(Timeout.Infinite, Stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        // A pump that breaks fails the job, rather than leave a server that takes no work.
+        var pump = _queue is null ? Task.Delay(Timeout.Infinite, Stopping) : new QueuePump(_queue, Pool, message => Reporter.Trouble(message)).RunAsync(Stopping, Interrupting);
+        await pump.WaitAsync(Stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await Pool.StopAsync(_drain, Interrupting).ConfigureAwait(false);
         await StopListeningAsync().ConfigureAwait(false);
         List<Task> closing;
@@ -99,7 +107,20 @@ public sealed partial class WorkerServerJob : ServiceJob
             closing = _runspaces.ConvertAll(runspace => runspace.DisposeAsync().AsTask());
         }
 
-        await Task.WhenAll(closing).ConfigureAwait(false);
+        await Task.WhenAll([.. closing, _queue is null ? Task.CompletedTask : pump]).ConfigureAwait(false);
+    }
+
+    private static IWorkQueue? OpenQueue(StartWorkerServerCommand cmdlet)
+    {
+        if (cmdlet.Queue is null)
+        {
+            return cmdlet.Store is null ? null : throw new UsageException("QueueRequired", "-Store is where a queue is kept. Give -Queue as well.");
+        }
+
+        // A wrong address shows now, rather than as a server that never gets work.
+        var queue = QueueCmdlet.Require(cmdlet.Store ?? Stores.FromEnvironment()).OpenQueue(cmdlet.Queue);
+        cmdlet.Caller.Wait(queue.LanesAsync(cmdlet.Cancellation));
+        return queue;
     }
 
     // PowerShell passes $null to a string parameter as an empty string.

@@ -1,4 +1,5 @@
 using Hardly.Connectors.Redis;
+using Hardly.Connectors.Redis.Queue;
 using Hardly.Coordination;
 using Hardly.Coordination.Throttling;
 using Hardly.Json;
@@ -6,6 +7,8 @@ using Hardly.State;
 using Hardly.Storage;
 using Hardly.Tests.Storage;
 using Hardly.Tests.Support;
+using Hardly.Workers;
+using Hardly.Workers.Queue;
 
 namespace Hardly.Tests.Redis;
 
@@ -63,6 +66,35 @@ public abstract class RedisStoreTests(RedisServers redis) : StoreContract
         var envelope = StateEnvelope.Parse((await Open().ReadAsync("k"))!);
         Assert.InRange(envelope.LastUpdated!.Value, before, DateTimeOffset.UtcNow);
         Assert.InRange((long)envelope.Value! - 1_000_000, before.ToUnixTimeMilliseconds(), DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() + 1);
+    }
+
+    [Fact]
+    public async Task An_abandoned_job_is_claimed_and_only_one_result_is_recorded()
+    {
+        var store = redis.Open(_prefix);
+        var (queue, impatient) = (store.OpenQueue("q"), new RedisQueue(store.Redis, _prefix, "q", TimeSpan.FromMilliseconds(1)));
+        var job = new QueuedJob("id", 1, new() { Model = "m" }, TimeSpan.FromHours(1));
+        WorkResult Result(WorkOutcome outcome, string value) => new("id", outcome, value, null, null, 1, default);
+
+        Assert.True(await queue.SubmitAsync(job, revive: false, default));
+        await queue.GiveBackAsync("a", Assert.Single(await queue.TakeAsync(job.Lane, "a", 5, true, default)), 1, default);
+        var first = Assert.Single(await queue.TakeAsync(Assert.Single(await queue.LanesAsync(default)), "a", 5, true, default));
+        Assert.Empty(await queue.TakeAsync(job.Lane, "b", 5, true, default));
+        Assert.Empty(await queue.RenewAsync("a", [first], default));
+
+        Delivery? second = null;
+        for (var tries = 0; second is null && tries < 10_000; tries++)
+        {
+            second = (await impatient.TakeAsync(job.Lane, "b", 5, true, default)).SingleOrDefault();
+        }
+
+        Assert.Equal((2, "id"), (second!.AttemptsUsed, Assert.Single(await queue.RenewAsync("a", [first], default))));
+        await queue.FinishAsync("a", first, Result(WorkOutcome.Lost, "stale"), default);
+        await queue.FinishAsync("b", second, Result(WorkOutcome.Succeeded, "kept"), default);
+        await queue.FinishAsync("a", first, Result(WorkOutcome.Succeeded, "late"), default);
+        Assert.Equal("kept", Assert.Single(await queue.FindAsync(["id"], default)).Result?.Result.Result);
+        Assert.Equal(new QueueStatus("q", 0, 0, 0, default), await queue.GetStatusAsync(default));
+        Assert.Equal(["q"], await store.ListQueuesAsync(default));
     }
 
     [Theory]

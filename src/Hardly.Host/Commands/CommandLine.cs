@@ -13,7 +13,7 @@ internal static class CommandLine
     {
         ProcessLifetime.HostHandlesSignals = true;
         var run = new RunCommand();
-        var root = new RootCommand("Runs PowerShell scripts as services, with the Hardly module imported.") { run, new UnitCommand() };
+        var root = new RootCommand("Runs PowerShell scripts as services, with the Hardly module imported.") { run, new WorkerCommand(), new UnitCommand() };
 
         // An argument that starts with @ is the script's text, and names no response file.
         var parsed = root.Parse(run.ShieldScriptArguments(arguments), new ParserConfiguration { ResponseFileTokenReplacer = null });

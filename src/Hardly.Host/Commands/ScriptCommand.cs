@@ -26,12 +26,21 @@ internal abstract class ScriptCommand : Command
     private readonly Option<string> _singleInstance = new("--single-instance") { HelpName = "name", Description = "Hold this lock, or exit with 75 if another process has it." };
     private readonly Option<bool> _noImport = new("--no-import") { Description = "Do not import Hardly before the script starts." };
 
-    protected ScriptCommand(string name, string description)
+    /// <param name="name">The command.</param>
+    /// <param name="description">Its help.</param>
+    /// <param name="runsOnce">Leaves out the script's arguments, and the options that time or repeat a run.</param>
+    protected ScriptCommand(string name, string description, bool runsOnce = false)
         : base(name, description)
     {
-        RunOptions = [_log, _level, _json, _grace, _timeout, _every, _cron, _timeZone, _restart, _restartDelay, _maxRuns, _singleInstance, _noImport];
+        RunOptions = runsOnce
+            ? [_log, _level, _json, _grace, _singleInstance]
+            : [_log, _level, _json, _grace, _timeout, _every, _cron, _timeZone, _restart, _restartDelay, _maxRuns, _singleInstance, _noImport];
         Add(_script);
-        Add(_arguments);
+        if (!runsOnce)
+        {
+            Add(_arguments);
+        }
+
         Array.ForEach(RunOptions, Add);
     }
 

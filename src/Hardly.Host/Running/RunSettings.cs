@@ -32,4 +32,7 @@ internal sealed record RunSettings
     public string? SingleInstance { get; init; }
 
     public bool ImportsModule { get; init; }
+
+    /// <summary>The parameters of <c>Start-HardlyWorker</c>, which then runs in place of the script. Those that are null are left out.</summary>
+    public IReadOnlyDictionary<string, object?>? WorkerParameters { get; init; }
 }

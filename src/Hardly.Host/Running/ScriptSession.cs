@@ -43,7 +43,7 @@ internal sealed class ScriptSession
     /// <summary>Starts the script. The task has its exit code.</summary>
     public Task<int> Start()
     {
-        var command = ScriptArguments.ToCommand(_settings.Script, _settings.Arguments);
+        var command = _settings.WorkerParameters is { } parameters ? StartWorker(parameters) : ScriptArguments.ToCommand(_settings.Script, _settings.Arguments);
         if (!_log.IsStructured)
         {
             // As in pwsh: the engine formats errors, and a program writes to standard error directly.
@@ -80,6 +80,17 @@ internal sealed class ScriptSession
             _shell.Dispose();
         }
     });
+
+    private static Command StartWorker(IReadOnlyDictionary<string, object?> parameters)
+    {
+        var command = new Command("Start-HardlyWorker");
+        foreach (var (name, value) in parameters.Where(parameter => parameter.Value is not null))
+        {
+            command.Parameters.Add(name, value);
+        }
+
+        return command;
+    }
 
     private static void Drain<T>(PSDataCollection<T> stream, Action<T> write) => stream.DataAdded += (_, _) =>
     {

@@ -4,7 +4,7 @@ using Hardly.PowerShell.Scripting;
 namespace Hardly.PowerShell.Hosting;
 
 /// <summary>A background service as a PowerShell job.</summary>
-public abstract class ServiceJob : Job
+public abstract partial class ServiceJob : Job
 {
     private const int MaxUnreadRecords = 1_000;
 
@@ -80,10 +80,13 @@ public abstract class ServiceJob : Job
             {
                 Follow(starter);
             }
+
+            ThrowIfFailed();
         }
         else
         {
             _run ??= Task.Run(RunToEndAsync);
+            AwaitFirstAttempt(starter);
             starter.JobRepository.Add(this);
             starter.WriteObject(this);
         }
@@ -165,6 +168,7 @@ public abstract class ServiceJob : Job
         var state = JobState.Stopped;
         using var abandon = new CancellationTokenSource();
         using var interrupted = Interrupting.Register(() => abandon.CancelAfter(InterruptDeadline));
+        var termination = IsConnection ? ProcessLifetime.BeforeTermination(StopBeforeTermination) : null;
         try
         {
             await Task.Run(RunAsync).WaitAsync(abandon.Token).ConfigureAwait(false);
@@ -176,9 +180,14 @@ public abstract class ServiceJob : Job
         catch (Exception error)
         {
             state = JobState.Failed;
-            Write(ErrorRecords.From(error));
+            _connectionFailure = IsConnection ? error : null;
+            if (!IsConnection || _waiter is null)
+            {
+                Write(ErrorRecords.From(error));
+            }
         }
 
+        termination?.Dispose();
         _session.Release(this);
         SetJobState(state);
         _ended.SetResult();

@@ -1,0 +1,56 @@
+using System.Net.WebSockets;
+
+namespace Hardly.WebSockets;
+
+/// <summary>Opens one connection.</summary>
+internal static class Handshake
+{
+    /// <exception cref="ArgumentException">A header or a subprotocol is not valid.</exception>
+    public static ClientWebSocket CreateSocket(WebSocketClientOptions options)
+    {
+        var socket = new ClientWebSocket { Options = { KeepAliveInterval = TimeSpan.Zero } };
+        foreach (var (name, value) in options.Headers)
+        {
+            socket.Options.SetRequestHeader(name, value);
+        }
+
+        foreach (var protocol in options.Protocols)
+        {
+            socket.Options.AddSubProtocol(protocol);
+        }
+
+        return socket;
+    }
+
+    public static async Task<Link> OpenAsync(WebSocketClientOptions options, AccessToken? token, CancellationToken cancellationToken)
+    {
+        HeartbeatStream? stream = null;
+        using var invoker = new HttpMessageInvoker(new SocketsHttpHandler
+        {
+            // A redirect would take the headers, which may be secret, to another server.
+            AllowAutoRedirect = false,
+            UseCookies = false,
+            UseProxy = !options.Url.IsLoopback,
+            SslOptions = { RemoteCertificateValidationCallback = options.TrustedCertificate is { } trusted ? CertificateTrust.Including(trusted) : null },
+
+            // Through a proxy this runs for the tunnel first, and last for the connection inside it.
+            PlaintextStreamFilter = (context, _) => new(stream = new HeartbeatStream(context.PlaintextStream, options.TimeProvider)),
+        });
+        var socket = CreateSocket(options);
+        try
+        {
+            if (token is not null)
+            {
+                socket.Options.SetRequestHeader("Authorization", token.Header);
+            }
+
+            await socket.ConnectAsync(options.Url, invoker, cancellationToken).ConfigureAwait(false);
+            return new Link(socket, stream!, options);
+        }
+        catch
+        {
+            socket.Dispose();
+            throw;
+        }
+    }
+}

@@ -1,0 +1,95 @@
+using System.Security.Cryptography;
+
+namespace Hardly.WebSockets;
+
+/// <summary>
+/// Lies between a WebSocket and its transport, to send pings and to measure silence. The runtime's own ping is missing from
+/// .NET 8, and on later versions it times out when we are the ones who have stopped reading.
+/// </summary>
+internal sealed class HeartbeatStream(Stream transport, TimeProvider time) : Stream
+{
+    private const long NotListening = long.MinValue;
+    private const int PieceBytes = 256 * 1024;
+
+    private readonly SemaphoreSlim _writing = new(1);
+    private long _listeningSince = NotListening;
+
+    /// <summary>How long a read has been waiting for the peer. It is zero while nobody reads.</summary>
+    public TimeSpan Silence => Volatile.Read(ref _listeningSince) is not NotListening and var since ? time.GetElapsedTime(since) : TimeSpan.Zero;
+
+    public override bool CanRead => true;
+
+    public override bool CanWrite => true;
+
+    public override bool CanSeek => false;
+
+    public override long Length => throw new NotSupportedException();
+
+    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+
+    /// <summary>Writes an empty, masked ping frame (RFC 6455, section 5.2). Call it between messages.</summary>
+    public async ValueTask PingAsync()
+    {
+        await WriteAsync((byte[])[0x89, 0x80, .. RandomNumberGenerator.GetBytes(4)]).ConfigureAwait(false);
+        await FlushAsync().ConfigureAwait(false);
+    }
+
+    public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        Volatile.Write(ref _listeningSince, time.GetTimestamp());
+        try
+        {
+            return await transport.ReadAsync(buffer, cancellationToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            Volatile.Write(ref _listeningSince, NotListening);
+        }
+    }
+
+    public override async ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        await _writing.WaitAsync(cancellationToken).ConfigureAwait(false);
+        try
+        {
+            for (; buffer.Length > PieceBytes; buffer = buffer[PieceBytes..])
+            {
+                await transport.WriteAsync(buffer[..PieceBytes], cancellationToken).ConfigureAwait(false);
+
+                // No ping can pass a large message on a slow line, so its progress counts as a sign of life.
+                if (Volatile.Read(ref _listeningSince) is not NotListening and var since)
+                {
+                    Interlocked.CompareExchange(ref _listeningSince, time.GetTimestamp(), since);
+                }
+            }
+
+            await transport.WriteAsync(buffer, cancellationToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            _writing.Release();
+        }
+    }
+
+    public override Task FlushAsync(CancellationToken cancellationToken) => transport.FlushAsync(cancellationToken);
+
+    public override void Flush() => transport.Flush();
+
+    public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+    public override void SetLength(long value) => throw new NotSupportedException();
+
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing)
+        {
+            transport.Dispose();
+        }
+
+        base.Dispose(disposing);
+    }
+}

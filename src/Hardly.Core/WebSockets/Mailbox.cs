@@ -1,0 +1,102 @@
+using System.Diagnostics.CodeAnalysis;
+
+namespace Hardly.WebSockets;
+
+/// <summary>A queue that is bounded in count and in bytes, which a channel cannot be.</summary>
+internal sealed class Mailbox<T>
+{
+    public const int MaxCount = 10_000;
+    public const long MaxBytes = 64 * 1024 * 1024;
+
+    private readonly Queue<(T Item, int Bytes)> _items = new();
+    private TaskCompletionSource? _changed;
+    private long _bytes;
+    private volatile bool _isClosed;
+
+    public int Count => _items.Count;
+
+    public bool IsClosed => _isClosed;
+
+    public bool TryAdd(T item, int bytes)
+    {
+        lock (_items)
+        {
+            if (_isClosed || !HasRoom(bytes))
+            {
+                return false;
+            }
+
+            _items.Enqueue((item, bytes));
+            _bytes += bytes;
+            Signal();
+            return true;
+        }
+    }
+
+    public bool TryPeek([MaybeNullWhen(false)] out T item)
+    {
+        lock (_items)
+        {
+            var found = _items.TryPeek(out var first);
+            item = first.Item;
+            return found;
+        }
+    }
+
+    public bool TryTake([MaybeNullWhen(false)] out T item)
+    {
+        lock (_items)
+        {
+            var found = _items.TryDequeue(out var first);
+            (item, _bytes) = (first.Item, _bytes - first.Bytes);
+            Signal();
+            return found;
+        }
+    }
+
+    public bool HasRoom(int bytes) => _items.Count < MaxCount && _bytes + bytes <= MaxBytes;
+
+    /// <summary>Takes no more items. Those inside can still be taken.</summary>
+    public void Close()
+    {
+        _isClosed = true;
+        Signal();
+    }
+
+    /// <summary>Says whether there is an item; false once it is closed and empty.</summary>
+    public async ValueTask<bool> WaitForItemAsync(CancellationToken cancellationToken)
+    {
+        var found = false;
+        await WaitUntilAsync(() => (found = Count > 0) || _isClosed, cancellationToken).ConfigureAwait(false);
+        return found;
+    }
+
+    /// <summary>Tests the condition, under the lock, now and after each change or <see cref="Signal"/>.</summary>
+    public async Task WaitUntilAsync(Func<bool> condition, CancellationToken cancellationToken)
+    {
+        while (true)
+        {
+            Task changed;
+            lock (_items)
+            {
+                if (condition())
+                {
+                    return;
+                }
+
+                changed = (_changed ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+            }
+
+            await changed.WaitAsync(cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    public void Signal()
+    {
+        lock (_items)
+        {
+            _changed?.SetResult();
+            _changed = null;
+        }
+    }
+}

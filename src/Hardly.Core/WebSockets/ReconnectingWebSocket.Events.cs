@@ -1,0 +1,113 @@
+using System.Net.WebSockets;
+
+namespace Hardly.WebSockets;
+
+// Events are raised in order, one at a time, and apart from the reader, so that a slow handler does not hold up pings.
+public sealed partial class ReconnectingWebSocket
+{
+    private static readonly AsyncLocal<ReconnectingWebSocket?> Dispatcher = new();
+
+    private readonly Mailbox<EventArgs> _events = new();
+    private readonly Mailbox<object?> _inbox = new();
+    private long _dropped;
+
+    /// <summary>A connection has opened.</summary>
+    public event EventHandler? Opened;
+
+    /// <summary>A connection has ended.</summary>
+    public event EventHandler<WebSocketClosedEventArgs>? Closed;
+
+    /// <summary>An attempt failed, a message was not JSON or was dropped, or a handler threw.</summary>
+    public event EventHandler<WebSocketErrorEventArgs>? ErrorOccurred;
+
+    /// <summary>A message has arrived.</summary>
+    public event EventHandler<WebSocketMessageEventArgs>? MessageReceived;
+
+    /// <summary>Whether messages are kept for <see cref="ReceiveAsync"/>. Turn it off when the event takes them. Default: true.</summary>
+    public bool KeepsMessages { get; init; } = true;
+
+    /// <summary>How many kept messages were dropped, oldest first, because nobody received them.</summary>
+    public long DroppedMessages => Interlocked.Read(ref _dropped);
+
+    /// <summary>Gets each event, and is waited for. Empty arguments mean that a connection opened. It must not throw.</summary>
+    internal Func<EventArgs, Task>? Observer { get; init; }
+
+    /// <summary>Takes the oldest kept message, or waits for one. Cancelling leaves the connection as it is.</summary>
+    /// <exception cref="WebSocketException">The client is disposed, and no message is left.</exception>
+    public async ValueTask<object?> ReceiveAsync(CancellationToken cancellationToken = default)
+    {
+        object? message;
+        while (!_inbox.TryTake(out message))
+        {
+            if (!await _inbox.WaitForItemAsync(cancellationToken).ConfigureAwait(false))
+            {
+                throw new WebSocketException("The connection is closed, and no message is left.");
+            }
+        }
+
+        return message;
+    }
+
+    private async ValueTask AcceptAsync(EventArgs arrival, int bytes)
+    {
+        while (KeepsMessages && arrival is WebSocketMessageEventArgs kept && !_inbox.TryAdd(kept.Message, bytes))
+        {
+            if (_inbox.TryTake(out _) && Interlocked.Increment(ref _dropped) == 1)
+            {
+                await RaiseAsync(new WebSocketErrorEventArgs(new WebSocketException("Too many messages are unread, so the oldest are being dropped. DroppedMessages counts them."))).ConfigureAwait(false);
+            }
+        }
+
+        await RaiseAsync(arrival, bytes).ConfigureAwait(false);
+    }
+
+    private async ValueTask RaiseAsync(EventArgs arguments, int bytes = 0)
+    {
+        while (!_events.TryAdd(arguments, bytes))
+        {
+            await _events.WaitUntilAsync(() => _events.HasRoom(bytes), CancellationToken.None).ConfigureAwait(false);
+        }
+    }
+
+    private async Task DispatchAsync()
+    {
+        while (await _events.WaitForItemAsync(CancellationToken.None).ConfigureAwait(false) && _events.TryTake(out var arguments))
+        {
+            if (await DeliverAsync(arguments).ConfigureAwait(false) is { } failure && arguments is not WebSocketErrorEventArgs)
+            {
+                await DeliverAsync(new WebSocketErrorEventArgs(failure)).ConfigureAwait(false);
+            }
+        }
+    }
+
+    /// <returns>What a handler threw, or null.</returns>
+    private async ValueTask<Exception?> DeliverAsync(EventArgs arguments)
+    {
+        await (Observer?.Invoke(arguments) ?? Task.CompletedTask).ConfigureAwait(false);
+        Dispatcher.Value = this;
+        try
+        {
+            switch (arguments)
+            {
+                case WebSocketMessageEventArgs message:
+                    MessageReceived?.Invoke(this, message);
+                    break;
+                case WebSocketClosedEventArgs closed:
+                    Closed?.Invoke(this, closed);
+                    break;
+                case WebSocketErrorEventArgs error:
+                    ErrorOccurred?.Invoke(this, error);
+                    break;
+                default:
+                    Opened?.Invoke(this, arguments);
+                    break;
+            }
+
+            return null;
+        }
+        catch (Exception error)
+        {
+            return error;
+        }
+    }
+}

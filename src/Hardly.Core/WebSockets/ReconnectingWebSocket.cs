@@ -1,0 +1,135 @@
+using System.Net.WebSockets;
+using Hardly.Json;
+
+namespace Hardly.WebSockets;
+
+/// <summary>A WebSocket client for JSON messages, which stays connected. Call <see cref="Connect"/> to begin. Any thread may use it.</summary>
+public sealed partial class ReconnectingWebSocket : IAsyncDisposable
+{
+    private static readonly TimeSpan FlushDeadline = TimeSpan.FromSeconds(5);
+
+    private readonly Mailbox<byte[]> _outbox = new();
+    private readonly CancellationTokenSource _stop = new();
+    private readonly Reconnector _reconnector;
+    private readonly Task _running;
+    private readonly Task _dispatching;
+    private readonly Lazy<Task> _closing;
+    private volatile Link? _link;
+
+    /// <summary>Makes a client that is not yet connected.</summary>
+    /// <exception cref="ArgumentException">A header or a subprotocol is not valid.</exception>
+    public ReconnectingWebSocket(WebSocketClientOptions options)
+    {
+        Handshake.CreateSocket(options).Dispose();
+        _reconnector = new(options, ServeAsync, error => RaiseAsync(new WebSocketErrorEventArgs(error)));
+        _closing = new(CloseAsync);
+        _running = _reconnector.RunAsync(_stop.Token);
+        _dispatching = DispatchAsync();
+    }
+
+    /// <summary>Whether a connection is open now.</summary>
+    public bool Connected => _link is { Ending: null };
+
+    /// <summary>How many messages wait to be sent. After disposal, how many never were.</summary>
+    public int QueuedCount => _outbox.Count;
+
+    /// <summary>Connects, and keeps reconnecting. It does nothing if the client is connected or is trying to be.</summary>
+    public void Connect()
+    {
+        ObjectDisposedException.ThrowIf(_outbox.IsClosed, this);
+        _reconnector.Connect();
+    }
+
+    /// <summary>Closes any connection and opens another at once, with a fresh token.</summary>
+    public void Reconnect()
+    {
+        ObjectDisposedException.ThrowIf(_outbox.IsClosed, this);
+        _reconnector.Reconnect();
+    }
+
+    /// <summary>Leaves the connection open, and opens no other until <see cref="Connect"/> or <see cref="Reconnect"/>.</summary>
+    public void StopReconnecting() => _reconnector.StopReconnecting();
+
+    /// <summary>Queues a value to go out as JSON, in order. While connected, it waits for room in a full queue.</summary>
+    /// <exception cref="UnsupportedValueException">The value is not data, or is too large.</exception>
+    /// <exception cref="WebSocketException">There is no connection, and the queue is full or none is to come.</exception>
+    public ValueTask SendAsync(object? message, CancellationToken cancellationToken = default) =>
+        SendJsonAsync(JsonMessages.Write(message, ValueInspector.Reflection), cancellationToken);
+
+    /// <summary>Sends what is queued, for up to five seconds, closes, and waits for the events. Messages that remain raise an error event.</summary>
+    public ValueTask DisposeAsync()
+    {
+        // A handler that disposes its own client would wait for itself.
+        var closing = _closing.Value;
+        return Dispatcher.Value == this ? default : new(closing);
+    }
+
+    internal async ValueTask SendJsonAsync(byte[] json, CancellationToken cancellationToken)
+    {
+        while (!_outbox.IsClosed && _reconnector.IsActive)
+        {
+            if (_outbox.TryAdd(json, json.Length))
+            {
+                return;
+            }
+
+            if (!Connected)
+            {
+                throw new WebSocketException("The message was not sent: there is no connection, and the queue is full.");
+            }
+
+            await _outbox.WaitUntilAsync(() => _outbox.HasRoom(json.Length) || _outbox.IsClosed || !Connected, cancellationToken).ConfigureAwait(false);
+        }
+
+        throw new WebSocketException("The message was not sent: the connection is closed, and is not reconnecting.");
+    }
+
+    private async Task ServeAsync(Link link)
+    {
+        using var ended = new CancellationTokenSource();
+        _link = link;
+        var sending = SendQueuedAsync(link, ended.Token);
+        await RaiseAsync(EventArgs.Empty).ConfigureAwait(false);
+        while (await link.ReceiveAsync().ConfigureAwait(false) is { } bytes)
+        {
+            await AcceptAsync(JsonMessages.Read(bytes), bytes.Length).ConfigureAwait(false);
+        }
+
+        ended.Cancel();
+        link.Dispose();
+        await sending.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _outbox.Signal();
+        await RaiseAsync(link.Ending!).ConfigureAwait(false);
+    }
+
+    /// <summary>A message leaves the queue only once it is written, so one that meets a break goes out on the next connection.</summary>
+    private async Task SendQueuedAsync(Link link, CancellationToken ended)
+    {
+        await Task.CompletedTask.ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+        while (await _outbox.WaitForItemAsync(ended).ConfigureAwait(false) && _outbox.TryPeek(out var json) && await link.SendAsync(json).ConfigureAwait(false))
+        {
+            _outbox.TryTake(out _);
+        }
+    }
+
+    private async Task CloseAsync()
+    {
+        _outbox.Close();
+        using (var deadline = new CancellationTokenSource(FlushDeadline))
+        {
+            await _outbox.WaitUntilAsync(() => _outbox.Count == 0 || !_reconnector.IsActive, deadline.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        await _stop.CancelAsync().ConfigureAwait(false);
+        await _running.ConfigureAwait(false);
+        _inbox.Close();
+        if (QueuedCount > 0)
+        {
+            await RaiseAsync(new WebSocketErrorEventArgs(new WebSocketException(FormattableString.Invariant($"The connection was closed with {QueuedCount} messages not sent.")))).ConfigureAwait(false);
+        }
+
+        _events.Close();
+        await _dispatching.ConfigureAwait(false);
+        _stop.Dispose();
+    }
+}

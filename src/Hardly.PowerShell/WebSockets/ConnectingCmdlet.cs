@@ -1,0 +1,64 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using Hardly.Logging;
+using Hardly.PowerShell.Values;
+using Hardly.WebSockets;
+
+namespace Hardly.PowerShell.WebSockets;
+
+/// <summary>The parameters of cmdlets that keep a connection to a server.</summary>
+public abstract class ConnectingCmdlet : HardlyCmdlet
+{
+    public abstract string Url { get; set; }
+
+    [Parameter, ValidateNotNullOrEmpty]
+    public object? TrustCertificate { get; set; }
+
+    [Parameter, Duration(Positive = true)]
+    public TimeSpan Delay { get; set; } = TimeSpan.FromSeconds(1);
+
+    [Parameter, Duration(Positive = true)]
+    public TimeSpan? MaxDelay { get; set; }
+
+    [Parameter, ValidateRange(1d, double.MaxValue)]
+    public double Multiplier { get; set; } = 2;
+
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Name { get; set; }
+
+    [Parameter]
+    public Logger? Logger { get; set; }
+
+    [Parameter]
+    public SwitchParameter Wait { get; set; }
+
+    private protected override bool ErrorsEndScript => true;
+
+    internal WebSocketClientOptions CreateOptions() => new()
+    {
+        Url = ParseUrl(Url),
+        TrustedCertificate = TrustCertificate is null ? null : ScriptValues.Unwrap(TrustCertificate) as X509Certificate2 ?? LoadCertificate(),
+
+        // The default cap must not shorten a longer delay that the user asked for.
+        Backoff = new() { Delay = Delay, MaxDelay = MaxDelay ?? TimeSpan.FromSeconds(Math.Max(Delay.TotalSeconds, 30)), Multiplier = Multiplier },
+    };
+
+    internal static Uri ParseUrl(string text) => Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "ws" or "wss"
+        ? url
+        : throw new UsageException("InvalidWebSocketUrl", "The address must start with ws:// or wss://, as in ws://127.0.0.1:19100.");
+
+    private X509Certificate2 LoadCertificate()
+    {
+        var path = ResolvePath(ScriptValues.Unwrap(TrustCertificate) is FileInfo file ? file.FullName : LanguagePrimitives.ConvertTo<string>(TrustCertificate));
+        try
+        {
+            var content = File.ReadAllBytes(path);
+            var text = File.ReadAllText(path);
+            return X509Certificate2.CreateFromPem(text.Contains("-----BEGIN", StringComparison.Ordinal) ? text : PemEncoding.Write("CERTIFICATE", content));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException)
+        {
+            throw new UsageException("InvalidTrustCertificate", $"The certificate '{path}' could not be read. Give a PEM or DER file. {error.Message}");
+        }
+    }
+}

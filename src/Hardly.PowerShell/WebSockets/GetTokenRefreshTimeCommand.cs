@@ -1,0 +1,19 @@
+using Hardly.PowerShell.Values;
+using Hardly.WebSockets;
+
+namespace Hardly.PowerShell.WebSockets;
+
+[Cmdlet(VerbsCommon.Get, "HardlyTokenRefreshTime")]
+[OutputType(typeof(DateTimeOffset))]
+public sealed class GetTokenRefreshTimeCommand : HardlyCmdlet
+{
+    [Parameter(Mandatory = true, Position = 0), Moment]
+    public DateTimeOffset IssuedAt { get; set; }
+
+    [Parameter(Mandatory = true, Position = 1), Moment]
+    public DateTimeOffset ExpiresAt { get; set; }
+
+    private protected override void Process() => WriteObject(ExpiresAt >= IssuedAt
+        ? AccessToken.GetRefreshTime(IssuedAt, ExpiresAt)
+        : throw new UsageException("InvalidTokenLifetime", "-ExpiresAt is before -IssuedAt. Give two times, the earlier first."));
+}

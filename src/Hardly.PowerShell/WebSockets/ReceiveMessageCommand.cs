@@ -1,0 +1,54 @@
+using System.Net.WebSockets;
+using Hardly.PowerShell.Values;
+using Hardly.Time;
+
+namespace Hardly.PowerShell.WebSockets;
+
+[Cmdlet(VerbsCommunications.Receive, "HardlyMessage")]
+[OutputType(typeof(PSObject))]
+public sealed class ReceiveMessageCommand : HardlyCmdlet
+{
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
+    public WebSocketJob WebSocket { get; set; } = null!;
+
+    [Parameter, Duration]
+    public TimeSpan? Timeout { get; set; }
+
+    [Parameter, ValidateRange(1, int.MaxValue)]
+    public int Count { get; set; } = 1;
+
+    private protected override void Process()
+    {
+        if (!WebSocket.Client.KeepsMessages)
+        {
+            throw new UsageException("MessagesNotKept", "This connection gives its messages to -OnMessage or -Wait, so there are none to receive.", ErrorCategory.InvalidOperation, WebSocket);
+        }
+
+        for (var received = 0; received < Count && TryReceive(out var message); received++)
+        {
+            WriteObject(ScriptValues.ToObject(message));
+        }
+    }
+
+    private bool TryReceive(out object? message)
+    {
+        using var wait = CancellationTokenSource.CreateLinkedTokenSource(Cancellation);
+        wait.CancelAfter(Timeout is { } limit ? Timers.Clamp(limit) : System.Threading.Timeout.InfiniteTimeSpan);
+        try
+        {
+            message = Caller.Wait(WebSocket.Client.ReceiveAsync(wait.Token));
+            return true;
+        }
+        catch (OperationCanceledException) when (!Cancellation.IsCancellationRequested)
+        {
+            var timeout = new TimeoutException($"No message came from {WebSocket.Url} within {Duration.Format(Timeout!.Value)}.");
+            WriteError(new ErrorRecord(timeout, "ReceiveTimeout", ErrorCategory.OperationTimeout, WebSocket));
+            message = null;
+            return false;
+        }
+        catch (WebSocketException error)
+        {
+            throw new UsageException("ServiceStopped", error.Message, ErrorCategory.InvalidOperation, WebSocket);
+        }
+    }
+}

@@ -1,0 +1,181 @@
+using System.Net.WebSockets;
+using Hardly.PowerShell.Hosting;
+using Hardly.PowerShell.Scripting;
+using Hardly.PowerShell.Values;
+using Hardly.WebSockets;
+
+namespace Hardly.PowerShell.WebSockets;
+
+/// <summary>A WebSocket connection that stays open, with a script's blocks for its events.</summary>
+public sealed class WebSocketJob : ServiceJob
+{
+    private readonly ConnectWebSocketCommand _settings;
+    private readonly BackgroundRunspace _runspace;
+    private readonly Reporter _reporter;
+    private readonly Reporter _console;
+    private string? _lastWarning;
+    private volatile bool _isAwaited;
+    private int _skippedEvents;
+
+    internal WebSocketJob(ConnectWebSocketCommand cmdlet)
+        : base(cmdlet, "WebSocket", cmdlet.Name)
+    {
+        _settings = cmdlet;
+        (_reporter, _console) = (new Reporter(cmdlet.Logger, Write), new Reporter(cmdlet.Logger, cmdlet.Session.Terminal.Show));
+        _runspace = new BackgroundRunspace(new ScriptCapture(cmdlet.GetToken, cmdlet.OnOpen, cmdlet.OnMessage, cmdlet.OnClose, cmdlet.OnError), Write, this);
+        var options = cmdlet.CreateOptions() with
+        {
+            Headers = ScriptTokens.ReadHeaders(cmdlet.Headers),
+            Protocols = cmdlet.Protocol,
+            HeartbeatInterval = cmdlet.HeartbeatInterval,
+            HeartbeatTimeout = cmdlet.HeartbeatTimeout,
+            GetToken = cmdlet.GetToken is not { } getToken
+                ? null
+                : interrupt => _runspace.RunAsync(getToken, own => ScriptTokens.Read(Blocks.Attempt(own, new FailureWatch(FailureWatch.ZeroOnly))), interrupt),
+        };
+        Url = options.ShownUrl;
+        try
+        {
+            Client = new ReconnectingWebSocket(options) { KeepsMessages = cmdlet.OnMessage is null && !cmdlet.Wait, Observer = ObserveAsync };
+        }
+        catch (ArgumentException error)
+        {
+            throw new UsageException("InvalidHandshake", $"-Headers or -Protocol holds something that a handshake cannot. {error.Message}");
+        }
+
+        Client.Opened += (_, opened) => Opened?.Invoke(this, opened);
+        Client.Closed += (_, closed) => Closed?.Invoke(this, closed);
+        Client.ErrorOccurred += (_, error) => ErrorOccurred?.Invoke(this, error);
+        Client.MessageReceived += (_, arrival) => MessageReceived?.Invoke(this, new(ScriptValues.ToObject(arrival.Message)));
+    }
+
+    public event EventHandler? Opened;
+
+    public event EventHandler<WebSocketClosedEventArgs>? Closed;
+
+    public event EventHandler<WebSocketErrorEventArgs>? ErrorOccurred;
+
+    public event EventHandler<WebSocketMessageEventArgs>? MessageReceived;
+
+    /// <summary>The address, without its query.</summary>
+    public string Url { get; }
+
+    public bool Connected => Client.Connected;
+
+    public int QueuedCount => Client.QueuedCount;
+
+    public long DroppedMessages => Client.DroppedMessages;
+
+    internal ReconnectingWebSocket Client { get; }
+
+    private protected override bool IsConnection => true;
+
+    private string Unsent => FormattableString.Invariant($"The connection to {Url} was closed with {QueuedCount} messages not sent.");
+
+    public void Connect()
+    {
+        CheckRunning();
+        Client.Connect();
+    }
+
+    public void Reconnect()
+    {
+        CheckRunning();
+        Client.Reconnect();
+    }
+
+    public void StopReconnecting() => Client.StopReconnecting();
+
+    internal void Disconnect(HardlyCmdlet cmdlet)
+    {
+        _isAwaited = !BackgroundRunspace.IsRunningFor(this);
+        Stop(cmdlet);
+        if (_isAwaited && QueuedCount > 0)
+        {
+            cmdlet.WriteError(new ErrorRecord(new WebSocketException(Unsent), "MessageNotSent", ErrorCategory.ConnectionError, this));
+        }
+    }
+
+    private protected override async Task RunAsync()
+    {
+        Client.Connect();
+        await Task.Delay(Timeout.Infinite, Stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Client.DisposeAsync().ConfigureAwait(false);
+
+        // On the console, since a script that is ending will never read its job.
+        if (QueuedCount > 0 && !_isAwaited)
+        {
+            _console.Trouble(Unsent);
+        }
+
+        if (_skippedEvents > 0)
+        {
+            _console.Trouble(FormattableString.Invariant($"'{Name}' stopped before its blocks had handled {_skippedEvents} events."));
+        }
+
+        await _runspace.DisposeAsync().ConfigureAwait(false);
+    }
+
+    private Task ObserveAsync(EventArgs happening)
+    {
+        switch (happening)
+        {
+            case WebSocketMessageEventArgs arrival when _settings.OnMessage is null && _settings.Wait:
+                _lastWarning = null;
+                WriteOutput(ScriptValues.ToObject(arrival.Message));
+                return Task.CompletedTask;
+            case WebSocketMessageEventArgs arrival:
+                return _settings.OnMessage is null ? Task.CompletedTask : CallAsync(_settings.OnMessage, "-OnMessage", ScriptValues.ToObject(arrival.Message));
+            case WebSocketErrorEventArgs { Exception: var error }:
+                NoteFirstAttempt(_settings.OnError is null && _settings.Logger is null ? error.Message : null);
+                Warn(_settings.OnError is null ? error.Message : null);
+                return CallAsync(_settings.OnError, "-OnError", ErrorRecords.From(error));
+            case WebSocketClosedEventArgs closed:
+                var isTrouble = _settings.OnClose is null && closed.Code != (int)WebSocketCloseStatus.NormalClosure;
+                Warn(isTrouble ? FormattableString.Invariant($"The connection to {Url} ended with code {closed.Code}. {closed.Reason}").TrimEnd() : null);
+                return CallAsync(_settings.OnClose, "-OnClose", closed);
+            default:
+                _lastWarning = null;
+                NoteFirstAttempt(trouble: null);
+                return CallAsync(_settings.OnOpen, "-OnOpen", this);
+        }
+    }
+
+    /// <summary>Warns once for a run of the same trouble.</summary>
+    private void Warn(string? message)
+    {
+        if (message is not null && message != _lastWarning)
+        {
+            _reporter.Trouble(_lastWarning = message);
+        }
+    }
+
+    private void WriteOutput(object? item)
+    {
+        if (item is not null)
+        {
+            Write(PSObject.AsPSObject(item));
+        }
+    }
+
+    private async Task CallAsync(ScriptBlock? block, string name, object? argument)
+    {
+        if (block is null)
+        {
+            return;
+        }
+
+        try
+        {
+            await _runspace.RunAsync(block, own => Blocks.Stream(own, WriteOutput, onError: null, [argument, this]), Interrupting).ConfigureAwait(false);
+        }
+        catch (OperationCanceledException) when (Interrupting.IsCancellationRequested)
+        {
+            _skippedEvents++;
+        }
+        catch (Exception error)
+        {
+            _reporter.Trouble($"{name} failed: {error.Message}", error: error);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using System.Collections;
+using Hardly.PowerShell.Values;
+using Hardly.PowerShell.WebSockets;
+using Hardly.Workers;
+
+namespace Hardly.PowerShell.Workers.Client;
+
+[Cmdlet(VerbsLifecycle.Start, "HardlyWorker")]
+[OutputType(typeof(WorkerJob))]
+public sealed class StartWorkerCommand : ConnectingCmdlet
+{
+    [Parameter(Mandatory = true)]
+    public override string Url { get; set; } = "";
+
+    [Parameter(Mandatory = true, Position = 0)]
+    public ScriptBlock ScriptBlock { get; set; } = null!;
+
+    [Parameter, ValidateNotNull]
+    public Secret? AuthToken { get; set; }
+
+    [Parameter, ValidateLength(1, Protocol.MaxNameLength)]
+    public string[] Model { get; set; } = [];
+
+    [Parameter, ValidateRange(1, Protocol.MaxConcurrency)]
+    public int Concurrency { get; set; } = 1;
+
+    [Parameter]
+    public IDictionary? CategoryLimit { get; set; }
+
+    [Parameter]
+    public ScriptBlock? Initialize { get; set; }
+
+    [Parameter, Duration]
+    public TimeSpan Drain { get; set; } = TimeSpan.FromSeconds(30);
+
+    internal Dictionary<string, int> ReadCategoryLimits() => (CategoryLimit?.Keys.Cast<object>() ?? []).ToDictionary(
+        category => LanguagePrimitives.ConvertTo<string>(category),
+        category => CategoryLimit![category] is { } value && LanguagePrimitives.TryConvertTo(value, out int limit) && limit >= 0
+            ? limit
+            : throw new UsageException("InvalidCategoryLimit", $"The limit of the category '{category}' must be a whole number, 0 or more."));
+
+    private protected override void Process()
+    {
+        if (AuthToken?.Text.Trim() == "")
+        {
+            throw new UsageException("EmptyAuthToken", "-AuthToken is empty. Give a token, or leave the parameter out.");
+        }
+
+        new WorkerJob(this).Launch(this, Wait);
+    }
+}

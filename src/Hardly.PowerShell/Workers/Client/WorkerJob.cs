@@ -1,0 +1,164 @@
+using System.Collections.Concurrent;
+using Hardly.Json;
+using Hardly.Logging;
+using Hardly.Logging.Formatting;
+using Hardly.PowerShell.Hosting;
+using Hardly.PowerShell.Scripting;
+using Hardly.PowerShell.Values;
+using Hardly.Time;
+using Hardly.Workers.Client;
+
+namespace Hardly.PowerShell.Workers.Client;
+
+/// <summary>A worker whose handler is a script block.</summary>
+public sealed class WorkerJob : ServiceJob
+{
+    // After the drain: the time to close the connection, and for interrupted handlers to run their finally blocks.
+    private static readonly TimeSpan CloseTime = TimeSpan.FromSeconds(3);
+
+    private readonly ConcurrentStack<WorkerSlot> _free = new();
+    private readonly ConcurrentQueue<WorkerSlot> _slots = new();
+    private readonly CancellationTokenSource _abort = new();
+    private readonly ScriptBlock _handler;
+    private readonly ScriptBlock? _initialize;
+    private readonly ScriptCapture _capture;
+    private readonly WorkerClient _client;
+    private TimeSpan _drain;
+    private Exception? _failure;
+
+    internal WorkerJob(StartWorkerCommand cmdlet)
+        : base(cmdlet, "Worker", cmdlet.Name)
+    {
+        (_handler, _initialize, _drain) = (cmdlet.ScriptBlock, cmdlet.Initialize, cmdlet.Drain);
+        _capture = new ScriptCapture(_handler, _initialize);
+        var (connection, logger) = (cmdlet.CreateOptions(), cmdlet.Logger);
+        var reporter = new Reporter(logger, Write);
+        Url = connection.ShownUrl;
+        _client = new WorkerClient(new WorkerClientOptions
+        {
+            // Jitter keeps a fleet from coming back to a restarted server all at once.
+            Connection = connection with { Backoff = connection.Backoff with { Jitter = true } },
+            Handler = HandleAsync,
+            AuthToken = cmdlet.AuthToken?.Text,
+            Name = cmdlet.Name ?? Environment.MachineName,
+            Models = cmdlet.Model,
+            Concurrency = cmdlet.Concurrency,
+            CategoryLimits = cmdlet.ReadCategoryLimits(),
+            DescribeError = error => ValueCapture.Capture(ErrorRecords.From(error), CaptureRules.Log, PowerShellInspector.Instance),
+            OnRegistered = () =>
+            {
+                logger?.Write(LogLevel.Info, $"The worker '{WorkerId}' is registered with {Url}.");
+                NoteFirstAttempt(trouble: null);
+            },
+            OnWarning = message =>
+            {
+                reporter.Trouble(message);
+                NoteFirstAttempt(logger is null ? message : null);
+            },
+        })
+        {
+            HandlerReturnsAtOnce = true,
+        };
+    }
+
+    public string Url { get; }
+
+    /// <summary>The id that the server knows it by.</summary>
+    public string WorkerId => _client.Id;
+
+    public bool Connected => _client.Connected;
+
+    public int ActiveRequests => _client.ActiveRequests;
+
+    public long CompletedRequests => _client.CompletedRequests;
+
+    public long FailedRequests => _client.FailedRequests;
+
+    private protected override bool IsConnection => true;
+
+    private protected override TimeSpan GracePeriod => Timers.Clamp(_drain) + CloseTime;
+
+    internal void BeginDrain(TimeSpan? drain)
+    {
+        _drain = drain ?? _drain;
+        BeginStop();
+    }
+
+    private protected override async Task RunAsync()
+    {
+        using var deadline = Stopping.Register(() => _abort.CancelAfter(Timers.Clamp(_drain)));
+        try
+        {
+            // A worker that cannot initialize must not register, and take work that it would only fail.
+            if (_initialize is not null)
+            {
+                _free.Push(await OpenSlotAsync().ConfigureAwait(false));
+            }
+
+            await _client.RunAsync(Stopping, _abort.Token).ConfigureAwait(false);
+        }
+        catch (WorkerRefusedException refusal)
+        {
+            _failure = new UsageException("WorkerRefused", TerminalText.Escape(refusal.Message), ErrorCategory.AuthenticationError, Url);
+        }
+        catch (Exception) when (_abort.IsCancellationRequested)
+        {
+            // -Initialize was interrupted, or has failed and said so.
+        }
+        finally
+        {
+            BeginStop();
+            await _abort.CancelAsync().ConfigureAwait(false);
+            await Task.WhenAll(_slots.Select(slot => slot.DisposeAsync().AsTask())).ConfigureAwait(false);
+        }
+
+        if (_failure is not null)
+        {
+            throw _failure;
+        }
+    }
+
+    private async ValueTask<object?> HandleAsync(WorkRequest request)
+    {
+        if (!_free.TryPop(out var slot))
+        {
+            try
+            {
+                slot = await OpenSlotAsync().ConfigureAwait(false);
+            }
+            catch (Exception) when (_abort.IsCancellationRequested)
+            {
+                // The item is not at fault, so it gets no answer, and goes to another worker.
+                await Task.Delay(Timeout.Infinite, request.Cancellation).ConfigureAwait(false);
+                throw;
+            }
+        }
+
+        try
+        {
+            return await slot.RunAsync(request).ConfigureAwait(false);
+        }
+        finally
+        {
+            _free.Push(slot);
+        }
+    }
+
+    private async Task<WorkerSlot> OpenSlotAsync()
+    {
+        _abort.Token.ThrowIfCancellationRequested();
+        var slot = new WorkerSlot(new BackgroundRunspace(_capture, Write, this), _handler);
+        _slots.Enqueue(slot);
+        try
+        {
+            await (_initialize is null ? Task.CompletedTask : slot.InitializeAsync(_initialize, _abort.Token)).ConfigureAwait(false);
+            return slot;
+        }
+        catch (Exception error) when (!_abort.IsCancellationRequested)
+        {
+            _failure ??= new UsageException("InitializeFailed", $"The worker stopped, because -Initialize failed: {error.Message}", ErrorCategory.OperationStopped, ErrorRecords.From(error));
+            await _abort.CancelAsync().ConfigureAwait(false);
+            throw;
+        }
+    }
+}

@@ -1,0 +1,103 @@
+using System.Collections.Concurrent;
+using Hardly.PowerShell.Scripting;
+using Hardly.PowerShell.Values;
+using Hardly.Workers.Client;
+
+namespace Hardly.PowerShell.Workers.Client;
+
+/// <summary>
+/// One runspace of a worker. Starting a pipeline costs more than a small item does, so one pipeline takes item after item,
+/// and another starts only when a cancel has stopped it.
+/// </summary>
+internal sealed class WorkerSlot(BackgroundRunspace runspace, ScriptBlock handler) : IAsyncDisposable
+{
+    private readonly BlockingCollection<Call> _calls = [];
+    private Task? _serving;
+    private Call? _current;
+
+    /// <summary>Runs <paramref name="initialize"/> in the global scope, so that the handler finds what it defines. Any error in it is thrown.</summary>
+    public async Task InitializeAsync(ScriptBlock initialize, CancellationToken interrupt) => await runspace.RunAsync(initialize, own =>
+    {
+        var session = EngineInternals.CurrentSession;
+        var watch = new FailureWatch(FailureWatch.ZeroOnly);
+        watch.During(session, () => EngineInternals.InScopes(session, [EngineInternals.CurrentScopes(session)[^1]], () =>
+        {
+            var written = session.InvokeCommand.InvokeScript(session, ScriptBlock.Create("do { . $args[0] 2>&1 } while ($false)"), own);
+            if (written.Select(item => item?.BaseObject).OfType<ErrorRecord>().FirstOrDefault(watch.IsFailure) is { } failure)
+            {
+                throw ErrorRecords.Thrown(failure);
+            }
+        }));
+        return true;
+    }, interrupt).ConfigureAwait(false);
+
+    /// <summary>Gives the handler's output as plain data. Only one call may be under way.</summary>
+    public Task<object?> RunAsync(WorkRequest request)
+    {
+        var call = new Call(request);
+        _calls.Add(call);
+        _serving ??= ServeAsync();
+        return call.Task;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        _calls.CompleteAdding();
+        await (_serving ?? Task.CompletedTask).ConfigureAwait(false);
+        await runspace.DisposeAsync().ConfigureAwait(false);
+    }
+
+    private async Task ServeAsync()
+    {
+        do
+        {
+            using var interrupt = new CancellationTokenSource();
+            try
+            {
+                await runspace.RunAsync(handler, own => TakeCalls(own, interrupt), interrupt.Token).ConfigureAwait(false);
+            }
+            catch (Exception error)
+            {
+                // With no call in hand and no cancel, the runspace could not start. The next call gets that error, so this does not spin.
+                var failed = Interlocked.Exchange(ref _current, null);
+                (failed ?? (interrupt.IsCancellationRequested ? null : await Task.Run(() => _calls.GetConsumingEnumerable().FirstOrDefault()).ConfigureAwait(false)))?.SetException(error);
+            }
+        }
+        while (!_calls.IsCompleted);
+    }
+
+    private bool TakeCalls(ScriptBlock own, CancellationTokenSource interrupt)
+    {
+        while (!interrupt.IsCancellationRequested && _calls.TryTake(out _current, Timeout.Infinite))
+        {
+            var call = _current;
+            try
+            {
+                var result = Handle(own, call.Request, interrupt);
+                _current = null;
+                call.SetResult(result);
+            }
+            catch (Exception error) when (error is not (PipelineStoppedException or FlowControlException))
+            {
+                _current = null;
+                call.SetException(error);
+            }
+        }
+
+        return true;
+    }
+
+    private static object? Handle(ScriptBlock own, WorkRequest request, CancellationTokenSource interrupt)
+    {
+        request.Cancellation.ThrowIfCancellationRequested();
+        using var cancel = request.Cancellation.UnsafeRegister(static source => ((CancellationTokenSource)source!).Cancel(), interrupt);
+        var output = Blocks.Attempt(own, new FailureWatch(FailureWatch.ZeroOnly), ScriptValues.ToObject(request.Payload), new ScriptRequest(request));
+        return ScriptRequest.ToData(Blocks.AsValue(output));
+    }
+
+    /// <summary>What awaits it goes on in the script's thread, and sends the answer from there without blocking.</summary>
+    private sealed class Call(WorkRequest request) : TaskCompletionSource<object?>
+    {
+        public WorkRequest Request => request;
+    }
+}

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Net.WebSockets;
 using Hardly.Time;
 
@@ -7,6 +8,7 @@ namespace Hardly.WebSockets;
 /// <param name="options">Where and how to connect.</param>
 /// <param name="serve">Reads a link until it ends.</param>
 /// <param name="onFailure">Gets each attempt that failed.</param>
+[SuppressMessage("Design", "CA1001", Justification = "A token source without a timer holds nothing to release.")]
 internal sealed class Reconnector(WebSocketClientOptions options, Func<Link, Task> serve, Func<Exception, ValueTask> onFailure)
 {
     private static readonly TimeSpan ShortestTokenUse = TimeSpan.FromMilliseconds(250);

@@ -1,0 +1,43 @@
+using Hardly.Tests.Support;
+using Hardly.Tests.WebSockets;
+using Hardly.Workers;
+using Hardly.Workers.Client;
+
+namespace Hardly.Tests.Workers;
+
+public sealed class WorkerClientTests
+{
+    [Fact]
+    public async Task A_draining_worker_finishes_what_it_has_and_takes_no_more()
+    {
+        using var listener = new LoopbackListener();
+        using var drain = new CancellationTokenSource();
+        await using var pool = new WorkerPool(new());
+        var gate = new TaskCompletionSource<object?>();
+        var worker = new WorkerClient(new() { Connection = new() { Url = listener.Url }, Concurrency = 2, Handler = _ => new(gate.Task) });
+        var running = worker.RunAsync(drain.Token);
+        _ = pool.ServeAsync(await listener.AcceptAsync());
+        var work = pool.RunAsync(1);
+        await Eventually.True(() => worker.ActiveRequests == 1);
+        await drain.CancelAsync();
+        await Eventually.True(() => pool.GetAvailableSlotCount() == 0);
+        Assert.False(running.IsCompleted);
+        gate.SetResult(new { Answer = 42 });
+        Assert.Equal(42, Assert.IsType<Dictionary<string, object?>>((await work).Result)["Answer"]);
+        await running.WaitAsync(TimeSpan.FromSeconds(30));
+    }
+
+    [Fact]
+    public async Task What_a_handler_throws_becomes_the_work_s_error()
+    {
+        using var listener = new LoopbackListener();
+        using var drain = new CancellationTokenSource();
+        await using var pool = new WorkerPool(new());
+        var running = new WorkerClient(new() { Connection = new() { Url = listener.Url }, Handler = request => throw new IOException($"no {request.Payload}") }).RunAsync(drain.Token);
+        _ = pool.ServeAsync(await listener.AcceptAsync());
+        var result = await pool.RunAsync("disk").WaitAsync(TimeSpan.FromSeconds(30));
+        Assert.Equal((WorkOutcome.Failed, "no disk"), (result.Outcome, result.Error));
+        await drain.CancelAsync();
+        await running;
+    }
+}

@@ -79,14 +79,6 @@ public sealed class StartWorkerServerCommand : HardlyCmdlet
 
         var server = new WorkerServerJob(this);
         server.Open(this);
-        try
-        {
-            server.Launch(this, Wait);
-        }
-        catch when (server.JobStateInfo.State == JobState.NotStarted)
-        {
-            server.Abandon();
-            throw;
-        }
+        server.Launch(this, Wait);
     }
 }

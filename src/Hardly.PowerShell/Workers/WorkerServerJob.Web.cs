@@ -3,12 +3,14 @@ using System.Net.Sockets;
 using Hardly.Http;
 using Hardly.PowerShell.Hosting;
 using Hardly.Workers;
+using Hardly.Workers.Web;
 
 namespace Hardly.PowerShell.Workers;
 
 public sealed partial class WorkerServerJob
 {
     private IWebListener? _listener;
+    private PoolMonitor? _monitor;
 
     public int Port { get; private set; }
 
@@ -23,9 +25,6 @@ public sealed partial class WorkerServerJob
 
     internal WebSite Site { get; private set; } = null!;
 
-    /// <summary>Frees the port of a server that could not be launched.</summary>
-    internal void Abandon() => Task.WaitAll(Pool.StopAsync(TimeSpan.Zero), StopListeningAsync());
-
     private static UsageException CannotListen(ListenAddress address, Exception error)
     {
         var cause = error.GetBaseException();
@@ -38,11 +37,14 @@ public sealed partial class WorkerServerJob
     {
         var address = cmdlet.GetListenAddress();
         var policy = new AccessPolicy(cmdlet.AuthToken?.Text, address.IsLoopback ? cmdlet.AllowedHost : [.. cmdlet.AllowedHost, Dns.GetHostName()]);
-        Site = new WebSite(policy, Pool.ServeAsync);
+        void Report(string message, Exception error) => Reporter.Trouble(message, error: error);
+        var monitor = new PoolMonitor(Pool, cancellation => QueueSource?.Invoke(cancellation) ?? default, Report, Stopping);
+        Site = new WebSite(policy, monitor.CreateRoutes(), Pool.ServeAsync, Report);
         try
         {
             _listener = PrivateAssemblies.Create<IWebListener>(PrivateAssemblies.Server, "KestrelListener", address, Site);
             address = address with { Port = Task.Run(_listener.StartAsync).GetAwaiter().GetResult() };
+            _monitor = monitor;
         }
         catch (Exception error) when (PrivateAssemblies.IsLoadFailure(error))
         {
@@ -52,9 +54,20 @@ public sealed partial class WorkerServerJob
         {
             throw CannotListen(address, error);
         }
+        finally
+        {
+            if (_monitor is null)
+            {
+                monitor.Dispose();
+            }
+        }
 
         (Port, Url, HttpUrl) = (address.Port, address.ToUrl("ws"), address.ToUrl("http"));
     }
 
-    private Task StopListeningAsync() => _listener!.StopAsync(Interrupting);
+    private Task StopListeningAsync()
+    {
+        _monitor!.Dispose();
+        return _listener!.StopAsync(Interrupting);
+    }
 }

@@ -1,0 +1,28 @@
+using Hardly.Http;
+using Hardly.PowerShell.Workers;
+
+namespace Hardly.PowerShell.Http;
+
+/// <summary>The base of cmdlets that add something to a server's paths.</summary>
+public abstract class WebCmdlet : ServerCmdlet
+{
+    [Parameter]
+    public SwitchParameter Anonymous { get; set; }
+
+    private protected override bool ErrorsEndScript => true;
+
+    private protected static PathPattern ParsePath(string path)
+    {
+        try
+        {
+            return new PathPattern(path);
+        }
+        catch (FormatException error)
+        {
+            throw new UsageException("InvalidRoutePath", $"'{path}' is not a path like /jobs/{{id}}. {error.Message}");
+        }
+    }
+
+    private protected static string[] ParseOrigins(string[] origins) => Array.ConvertAll(origins, origin => AccessPolicy.NormalizeOrigin(origin)
+        ?? throw new UsageException("InvalidOrigin", $"'{origin}' is not an origin. Give a scheme and a host, like https://app.example.com, or *."));
+}

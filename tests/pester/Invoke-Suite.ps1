@@ -19,7 +19,7 @@ $env:HARDLY_STORE = $null
 $ErrorActionPreference = 'Continue'
 Set-StrictMode -Version Latest
 try {
-    $result = Invoke-Pester -Path $files.FullName -PassThru
+    $result = Invoke-Pester -Path $files.FullName -PassThru -Output ($env:HARDLY_TEST_OUTPUT ?? 'Normal')
 }
 finally {
     Stop-StartedProcess

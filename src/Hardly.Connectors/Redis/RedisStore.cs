@@ -111,7 +111,7 @@ internal sealed class RedisStore : IStore, IThrottleStore, IQueueStore
 
     private async Task<RedisLease> LockAsync(string key, CancellationToken cancellationToken)
     {
-        for (var longest = 2; ; longest = Math.Min(longest * 2, 32))
+        for (var longest = 2; ; longest = Math.Min(longest * 2, 128))
         {
             if (await RedisLease.TryTakeAsync(Redis, DocumentKey(key) + ":update", LeaseTime, cancellationToken).ConfigureAwait(false) is { } turn)
             {

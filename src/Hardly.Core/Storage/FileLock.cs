@@ -8,7 +8,8 @@ namespace Hardly.Storage;
 /// </summary>
 internal sealed class FileLock : IStoreLease, IDisposable
 {
-    private const int LongestPauseMilliseconds = 25;
+    // Each wake-up sets the thread pool spinning, and many eager waiters would starve the holder on a small machine.
+    private const int LongestPauseMilliseconds = 200;
 
     private readonly SafeFileHandle _handle;
 
@@ -20,7 +21,7 @@ internal sealed class FileLock : IStoreLease, IDisposable
 
     public static async ValueTask<FileLock> TakeAsync(string path, CancellationToken cancellationToken)
     {
-        for (var pause = 2; ; pause = Math.Min(pause * 2, LongestPauseMilliseconds))
+        for (var pause = 4; ; pause = Math.Min(pause * 2, LongestPauseMilliseconds))
         {
             if (TryTake(path) is { } taken)
             {

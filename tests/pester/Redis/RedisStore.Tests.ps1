@@ -86,13 +86,12 @@ Describe 'A Redis store (needs redis-server)' -Skip:(-not (Get-Command redis-ser
         Set-Content "$TestDrive/cert.pem" $request.CreateSelfSigned((Get-Date).AddDays(-1), (Get-Date).AddDays(1)).ExportCertificatePem()
         Set-Content "$TestDrive/key.pem" $key.ExportPkcs8PrivateKeyPem()
         $port = Get-FreePort
-        $secure = Start-Redis '--tls-port', $port, '--tls-cert-file', "$TestDrive/cert.pem", '--tls-key-file', "$TestDrive/key.pem", '--tls-auth-clients', 'no'
-        $addUser = { $null = redis-cli -p $secure.Port acl setuser ops on '>hunter2' '~*' '&*' '+@all' }
-        & $addUser
+        $tls = '--tls-port', $port, '--tls-cert-file', "$TestDrive/cert.pem", '--tls-key-file', "$TestDrive/key.pem", '--tls-auth-clients', 'no'
+        $secure = Start-Redis ($tls + '--requirepass', 'admin', '--user', 'ops', 'on', '>hunter2', '~hardly:*', '&*', '+@all')
         $url = "rediss://ops:hunter2@127.0.0.1:$port/3"
         $store = New-HardlyStore $url -TrustCertificate "$TestDrive/cert.pem"
         Set-HardlyState k 1 -Store $store
-        redis-cli -p $secure.Port -n 3 exists 'hardly:{k}' | Should -Be 1
+        redis-cli -p $secure.Port --no-auth-warning -a admin -n 3 exists 'hardly:{k}' | Should -Be 1
 
         $failures = @(
             Get-Failure { New-HardlyStore $url }
@@ -103,7 +102,6 @@ Describe 'A Redis store (needs redis-server)' -Skip:(-not (Get-Command redis-ser
         $failures.FullyQualifiedErrorId | Should -Be (@('StorageUnavailable') * 3)
         @($failures.Exception.ForEach('ToString'); $store | Format-List * | Out-String) -match 'hunter2' | Should -BeNullOrEmpty
         Restart-Redis $secure
-        & $addUser
         Wait-Until { try { (Get-HardlyState k -Store $store) -eq 1 } catch { $false } }
         Stop-Redis $secure
     }

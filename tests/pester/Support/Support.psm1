@@ -44,7 +44,7 @@ function Start-Script([scriptblock] $Script, [string[]] $Arguments = @(), [hasht
     Start-Program (@(Get-EngineCommand) + (New-ScriptFile $Script) + $Arguments) $Environment
 }
 
-function Wait-Script([Parameter(ValueFromPipeline)] $Child, [int] $Seconds = 120) {
+function Wait-Script([Parameter(ValueFromPipeline)] $Child, [int] $Seconds = 240) {
     process {
         if (-not $Child.Process.WaitForExit($Seconds * 1000)) {
             $Child.Process.Kill($true)

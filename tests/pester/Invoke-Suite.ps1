@@ -15,10 +15,11 @@ if (-not $files) { throw "No test file matches '$Filter'." }
 # No test may touch the state of whoever runs the suite.
 $scratch = [IO.Directory]::CreateTempSubdirectory('hardly-tests-')
 $env:STATE_TRACKER_DIR = $scratch.FullName
+$env:HARDLY_STORE = $null
 $ErrorActionPreference = 'Continue'
 Set-StrictMode -Version Latest
 try {
-    $result = Invoke-Pester -Path $files.FullName -PassThru
+    $result = Invoke-Pester -Path $files.FullName -PassThru -Output ($env:HARDLY_TEST_OUTPUT ?? 'Normal')
 }
 finally {
     Stop-StartedProcess

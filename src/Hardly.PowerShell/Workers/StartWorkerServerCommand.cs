@@ -1,0 +1,91 @@
+using System.Security.Cryptography.X509Certificates;
+using Hardly.Http;
+using Hardly.Logging;
+using Hardly.PowerShell.Values;
+using Hardly.Storage;
+
+namespace Hardly.PowerShell.Workers;
+
+[Cmdlet(VerbsLifecycle.Start, "HardlyWorkerServer")]
+[OutputType(typeof(WorkerServerJob))]
+public sealed class StartWorkerServerCommand : HardlyCmdlet
+{
+    [Parameter(Position = 0), ValidateRange(0, 65535)]
+    public int Port { get; set; } = 19100;
+
+    [Parameter, ValidateNotNullOrEmpty]
+    public string Address { get; set; } = "127.0.0.1";
+
+    [Parameter, ValidateNotNull]
+    public Secret? AuthToken { get; set; }
+
+    [Parameter, ValidateNotNull]
+    public X509Certificate2? Certificate { get; set; }
+
+    [Parameter]
+    public SwitchParameter AllowAnonymous { get; set; }
+
+    [Parameter, ValidateNotNullOrEmpty]
+    public string[] AllowedHost { get; set; } = [];
+
+    [Parameter, Duration(Positive = true)]
+    public TimeSpan HeartbeatInterval { get; set; } = TimeSpan.FromSeconds(15);
+
+    [Parameter, Duration(Positive = true)]
+    public TimeSpan HeartbeatTimeout { get; set; } = TimeSpan.FromSeconds(60);
+
+    [Parameter, Duration(Positive = true)]
+    public TimeSpan HealthCheckInterval { get; set; } = TimeSpan.FromSeconds(10);
+
+    [Parameter]
+    public ScriptBlock? OnConnected { get; set; }
+
+    [Parameter]
+    public ScriptBlock? OnDisconnected { get; set; }
+
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Name { get; set; }
+
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Queue { get; set; }
+
+    [Parameter, ValidateNotNull]
+    public IStore? Store { get; set; }
+
+    [Parameter]
+    public Logger? Logger { get; set; }
+
+    [Parameter]
+    public SwitchParameter Wait { get; set; }
+
+    private protected override bool ErrorsEndScript => true;
+
+    internal ListenAddress GetListenAddress()
+    {
+        var address = new ListenAddress(
+            ListenAddress.Parse(Address) ?? throw new UsageException("InvalidListenAddress", $"'{Address}' is not an IP address. Give one of this machine's, localhost, or 0.0.0.0 for all."),
+            Port,
+            Certificate);
+        if (!address.IsLoopback && AuthToken is null && !AllowAnonymous)
+        {
+            throw new UsageException("AuthTokenRequired", $"Other machines can reach {Address}. Give -AuthToken, or -AllowAnonymous to let anyone in.", ErrorCategory.SecurityError);
+        }
+
+        return Certificate is { HasPrivateKey: false }
+            ? throw new UsageException("CertificateWithoutKey", $"The certificate '{Certificate.Subject}' has no private key. Load it from a PFX file, or together with its key file.")
+            : address;
+    }
+
+    private protected override void Process()
+    {
+        // A secret that failed to load must not open the server.
+        if (AuthToken?.Text.Trim() == "")
+        {
+            throw new UsageException("EmptyAuthToken", "-AuthToken is empty. Give a token, or leave the parameter out.");
+        }
+
+        var server = new WorkerServerJob(this);
+        server.Open(this);
+        server.Launch(this, Wait);
+    }
+}

@@ -1,0 +1,131 @@
+using Hardly.Connectors.Redis;
+using Hardly.Connectors.Redis.Queue;
+using Hardly.Coordination;
+using Hardly.Coordination.Throttling;
+using Hardly.Json;
+using Hardly.State;
+using Hardly.Storage;
+using Hardly.Tests.Storage;
+using Hardly.Tests.Support;
+using Hardly.Workers;
+using Hardly.Workers.Queue;
+
+namespace Hardly.Tests.Redis;
+
+public sealed class SingleRedisStoreTests(SingleRedis redis) : RedisStoreTests(redis), IClassFixture<SingleRedis>;
+
+public sealed class ClusterRedisStoreTests(RedisCluster redis) : RedisStoreTests(redis), IClassFixture<RedisCluster>;
+
+public abstract class RedisStoreTests(RedisServers redis) : StoreContract
+{
+    private readonly string _prefix = Guid.NewGuid().ToString("N");
+
+    protected override IStore Open() => redis.Open(_prefix);
+
+    private Task<bool> Expire(string key) => redis.Open(_prefix).Redis.RunAsync(database => database.KeyDeleteAsync($"{_prefix}:{key}"), default);
+
+    [Fact]
+    public async Task A_holder_that_lost_its_lock_cannot_write_and_is_told()
+    {
+        var state = new StateStore(Open());
+        await Assert.ThrowsAsync<LeaseLostException>(async () => await new NamedLock("job", new() { Store = Open() }).RunAsync(async _ =>
+        {
+            await state.SetAsync("k", "in time");
+            Assert.True(await Expire("{locks/job}:lease"));
+            await Assert.ThrowsAsync<LeaseLostException>(async () => await state.SetAsync("k", "late"));
+            return 0;
+        }));
+        Assert.Equal("in time", await state.GetAsync("k"));
+    }
+
+    [Fact]
+    public async Task A_write_that_passes_the_check_is_still_refused_after_a_later_holders()
+    {
+        await using var lease = (RedisLease)(await Open().TryLeaseAsync("job"))!;
+        await redis.Open(_prefix).Redis.RunAsync(database => database.HashSetAsync($"{_prefix}:{{k}}:fences", lease.Key, lease.Fence + 1), default);
+        using var scope = new LeaseScope(lease);
+        await Assert.ThrowsAsync<LeaseLostException>(async () => await new StateStore(Open()).SetAsync("k", 1));
+    }
+
+    [Fact]
+    public async Task An_update_whose_turn_ran_out_is_refused() => await Assert.ThrowsAsync<LeaseLostException>(async () => await Open().UpdateAsync("k", async _ =>
+    {
+        await Expire("{k}:update");
+        return [1];
+    }));
+
+    [Fact]
+    public async Task Machines_with_skewed_clocks_share_one_rate_in_the_envelope_of_a_file()
+    {
+        var ahead = new Clock();
+        ahead.Advance(TimeSpan.FromDays(3650));
+        var before = DateTimeOffset.UtcNow.AddSeconds(-1);
+        await new Throttle(new() { Rate = Rate.Even(0.001), Name = "k", Store = Open(), TimeProvider = new Clock() }).WaitAsync();
+        await Assert.ThrowsAsync<ThrottleTimeoutException>(async () =>
+            await new Throttle(new() { Rate = Rate.Even(0.001), Name = "k", Store = Open(), TimeProvider = ahead }).WaitAsync(timeout: TimeSpan.FromSeconds(500)));
+        var envelope = StateEnvelope.Parse((await Open().ReadAsync("k"))!);
+        Assert.InRange(envelope.LastUpdated!.Value, before, DateTimeOffset.UtcNow);
+        Assert.InRange((long)envelope.Value! - 1_000_000, before.ToUnixTimeMilliseconds(), DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() + 1);
+    }
+
+    [Fact]
+    public async Task An_abandoned_job_is_claimed_and_only_one_result_is_recorded()
+    {
+        var store = redis.Open(_prefix);
+        var (queue, impatient) = (store.OpenQueue("q"), new RedisQueue(store.Redis, _prefix, "q", TimeSpan.FromMilliseconds(1)));
+        var job = new QueuedJob("id", 1, new() { Model = "m" }, TimeSpan.FromHours(1));
+        WorkResult Result(WorkOutcome outcome, string value) => new("id", outcome, value, null, null, 1, default);
+
+        Assert.True(await queue.SubmitAsync(job, revive: false, default));
+        await queue.GiveBackAsync("a", Assert.Single(await queue.TakeAsync(job.Lane, "a", 5, true, default)), 1, default);
+        var first = Assert.Single(await queue.TakeAsync(Assert.Single(await queue.LanesAsync(default)), "a", 5, true, default));
+        Assert.Empty(await queue.TakeAsync(job.Lane, "b", 5, true, default));
+        Assert.Empty(await queue.RenewAsync("a", [first], default));
+
+        Delivery? second = null;
+        for (var tries = 0; second is null && tries < 10_000; tries++)
+        {
+            second = (await impatient.TakeAsync(job.Lane, "b", 5, true, default)).SingleOrDefault();
+        }
+
+        Assert.Equal((2, "id"), (second!.AttemptsUsed, Assert.Single(await queue.RenewAsync("a", [first], default))));
+        await queue.FinishAsync("a", first, Result(WorkOutcome.Lost, "stale"), default);
+        await queue.FinishAsync("b", second, Result(WorkOutcome.Succeeded, "kept"), default);
+        await queue.FinishAsync("a", first, Result(WorkOutcome.Succeeded, "late"), default);
+        Assert.Equal("kept", Assert.Single(await queue.FindAsync(["id"], default)).Result?.Result.Result);
+        Assert.Equal(new QueueStatus("q", 0, 0, 0, default), await queue.GetStatusAsync(default));
+        Assert.Equal(["q"], await store.ListQueuesAsync(default));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task The_script_gives_the_turns_that_the_arithmetic_for_files_gives(bool window)
+    {
+        var rate = window ? Rate.Window(3, TimeSpan.FromHours(1)) : Rate.Even(0.0007);
+        var (ledger, random) = (((IThrottleStore)Open()).OpenLedger("k", rate), new Random(7));
+        Turn? last = null;
+        for (var i = 0; i < 60; i++)
+        {
+            if (i % 20 == 19)
+            {
+                await ledger.HoldAsync(TimeSpan.FromHours(i), default);
+            }
+
+            var stored = await Open().ReadAsync("k") is { } content ? StateEnvelope.Parse(content) : null;
+            var (weight, unused) = (random.Next(1, 30) / 10.0, random.Next(4) == 0 ? last : null);
+            last = await ledger.ReserveAsync(weight, null, unused, default);
+            var expected = new Schedule(rate, stored, last.Value.Now);
+            if (unused is not null)
+            {
+                expected.GiveBack(unused.Value);
+            }
+
+            Assert.Equal(expected.NextStart(weight), last.Value.Start);
+            expected.Take(last.Value.Start, weight);
+            Assert.Equal(PlainData.Number(expected.ToStored().Value), PlainData.Number(await new StateStore(Open()).GetAsync("k")));
+        }
+
+        Assert.True(await ledger.IsHeldAsync(default, default));
+    }
+}

@@ -34,6 +34,20 @@ Describe 'Add-HardlyRoute' {
         }
     }
 
+    It 'refuses headers over the limit, and a request that is not HTTP, and goes on serving' {
+        (Send-Request $server /healthz -Headers @{ Big = 'x' * 33KB }).Status | Should -Be 431
+        $client = [Net.Sockets.TcpClient]::new('127.0.0.1', $server.Port)
+        $client.GetStream().Write([Text.Encoding]::ASCII.GetBytes("hello`r`n`r`n"))
+        Wait-Result ([IO.StreamReader]::new($client.GetStream()).ReadLineAsync()) | Should -BeLike '* 400 *'
+        $client.Dispose()
+        (Send-Request $server /healthz).Status | Should -Be 200
+    }
+
+    It 'keeps a wrapped array an array' {
+        Add-HardlyRoute -Server $server -Path /list { , @($_.Query.Values) }
+        (Send-Request $server /list).Text, (Send-Request $server '/list?a=b').Text | Should -Be '[]', '["b"]'
+    }
+
     It 'reads JSON as files are saved, and refuses JSON that is broken or too deep' {
         Add-HardlyRoute -Server $server -Path /in { $_.Json.a }
         $json = @{ 'Content-Type' = 'application/json' }

@@ -1,5 +1,6 @@
 using CsCheck;
 using Hardly.Http;
+using Hardly.Tests.Support;
 
 namespace Hardly.Tests.Http;
 
@@ -9,14 +10,12 @@ public class PathPatternTests
     public void Values_come_back_as_they_were_put_in_the_path()
     {
         var segment = Gen.String[Gen.Char["aZ0 .{}*%é"], 1, 6];
-        Gen.Select(segment, segment.Array[0, 4]).Sample(
-            (id, rest) =>
-            {
-                var values = new PathPattern("/jobs/{id}/{*rest}").Match($"/JOBS/{id}/{string.Join('/', rest)}")!;
-                Assert.Equal((id, string.Join('/', rest)), (values["id"], values["rest"]));
-            },
-            seed: "0000000000001",
-            threads: 1);
+        Gen.Select(segment, segment.Array[0, 4]).Holds(sample =>
+        {
+            var (id, rest) = (sample.Item1, string.Join('/', sample.Item2));
+            var values = new PathPattern("/jobs/{id}/{*rest}").Match($"/JOBS/{id}/{rest}")!;
+            Assert.Equal((id, rest), (values["id"], values["rest"]));
+        });
     }
 
     [Theory]

@@ -50,7 +50,8 @@ internal sealed class ScriptSession
             command.MergeMyResults(PipelineResultTypes.Error, PipelineResultTypes.Output);
         }
 
-        _shell.Commands.AddCommand(command).AddCommand(FinalOutput.Info);
+        _shell.Commands.AddCommand(command);
+        _shell.AddCommand(FinalOutput.Info);
         Drain(_shell.Streams.Error, _log.Error);
         Drain(_shell.Streams.Information, _log.Information);
 

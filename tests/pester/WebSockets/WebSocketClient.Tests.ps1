@@ -18,7 +18,7 @@ Describe 'The WebSocket client' -Skip:(-not (Get-Command node -ErrorAction Ignor
 
     AfterEach { Get-Job | Where-Object PSJobTypeName -EQ HardlyWebSocket | Remove-Job -Force }
 
-    AfterAll { $peers.ForEach({ $_.Process.Kill() }) }
+    AfterAll { foreach ($peer in $peers) { $peer.Process.Kill() } }
 
     It 'exchanges JSON, and stays usable after a time-out and a message that is not JSON' {
         $socket = Connect-HardlyWebSocket "$url/?key=secret" -OnError { $seen.Enqueue("$_") } -OnClose { $seen.Enqueue($_.Code) }

@@ -61,7 +61,9 @@ task lint build, {
     }
 }
 
-task unit build, {
+task programs { ./build/Install-TestPrograms.ps1 }
+
+task unit programs, build, {
     remove "$results/unit.trx"
     dotnet test tests/unit --configuration Release --no-build --logger 'trx;LogFileName=unit.trx' --results-directory $results
     $counts = ([xml] (Get-Content "$results/unit.trx" -Raw)).TestRun.ResultSummary.Counters
@@ -69,7 +71,7 @@ task unit build, {
 }
 
 # The suite runs on both versions of PowerShell at once. Each one's output is shown when it ends.
-task pester build, {
+task pester programs, build, {
     if (Get-Command npm -ErrorAction Ignore) {
         exec { Set-Location tests/node; npm install --ignore-scripts --no-audit --no-fund --loglevel error }
         Set-Location -LiteralPath $BuildRoot

@@ -11,7 +11,8 @@ $views = foreach ($view in (Import-PowerShellDataFile $Source -SkipLimitCheck).G
     foreach ($column in $view.Value) {
         if ($column -notmatch '^(?<label>\w+)(:(?<width>\d+))?( = (?<script>.+))?$') { throw "Bad column in $($view.Key): $column" }
         $width = if ($Matches['width']) { "<Width>$($Matches.width)</Width>" }
-        $value = if ($Matches['script']) { "<ScriptBlock>$([Security.SecurityElement]::Escape($Matches.script))</ScriptBlock>" }
+        $script = $Matches['script'] -replace '^Text$', "Text(`$`$_.$($Matches.label))" -replace '^Text\(', '[Hardly.PowerShell.Values.TableCell]::Of('
+        $value = if ($script) { "<ScriptBlock>$([Security.SecurityElement]::Escape($script))</ScriptBlock>" }
         else { "<PropertyName>$($Matches.label)</PropertyName>" }
         $headers += "<TableColumnHeader><Label>$($Matches.label)</Label>$width</TableColumnHeader>"
         $items += "<TableColumnItem>$value</TableColumnItem>"

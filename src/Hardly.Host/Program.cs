@@ -5,7 +5,8 @@ using Hardly.Host.Commands;
 // PowerShell 7.4 as a tool needs .NET 8 installed, so this build doubles as its pwsh for the tests.
 if (args is ["pwsh", .. var shellArguments])
 {
-    return Microsoft.PowerShell.ConsoleShell.Start(bannerText: null, helpText: null, shellArguments);
+    Environment.ExitCode = Microsoft.PowerShell.ConsoleShell.Start(bannerText: null, helpText: null, shellArguments);
+    return;
 }
 
 #endif

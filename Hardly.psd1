@@ -4,7 +4,7 @@
     GUID                 = '0c0f6f0b-5d7e-4f55-9c1b-7a3f2f6f8d41'
     Author               = 'The Hardly contributors'
     Copyright            = '(c) 2026 The Hardly contributors. MIT licence.'
-    Description          = 'What a script needs to run unattended: structured logs, retry, durable state and pollers.'
+    Description          = 'What a script needs to run unattended: structured logs, retry, rate limits, durable state, pollers, daemon loops and remote workers.'
     PowerShellVersion    = '7.4'
     CompatiblePSEditions = @('Core')
     FormatsToProcess     = @('lib/Hardly.Format.ps1xml')

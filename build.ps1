@@ -5,14 +5,15 @@
 Builds, checks and demonstrates Hardly. It needs the .NET 10 SDK, and fetches the rest.
 
 .PARAMETER Task
-build: the module, importable as ./Hardly.psd1. lint: formatting and analyzers.
-test: lint, unit tests and Pester. demo: the folder audit, run on this repository.
+build: the module, importable as ./Hardly.psd1, and the host. module: the module alone.
+demo: the folder audit, run on this repository. bench: the benchmarks. package: artifacts/packages.
+test: lint, unit, pester and package-tests together. surface: records the module's public surface.
 
 .PARAMETER Filter
-Runs only the Pester files whose names match this wildcard.
+Runs only the Pester or benchmark files whose names match this wildcard.
 #>
 param(
-    [ValidateSet('build', 'lint', 'unit', 'pester', 'test', 'demo')]
+    [ValidateSet('build', 'module', 'demo', 'test', 'lint', 'unit', 'pester', 'package-tests', 'bench', 'package', 'surface')]
     [string[]] $Task = 'build',
 
     [string] $Filter = '*'

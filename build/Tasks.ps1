@@ -22,8 +22,34 @@ function Add-Result([int] $Passed, [int] $Failed, [int] $Skipped) {
     $Tally.Skipped += $Skipped
 }
 
-task build {
-    exec { dotnet build Hardly.slnx --configuration Release --verbosity quiet --disable-build-servers }
+# Runs a Pester suite on several versions of PowerShell at once. Each one's output is shown when it ends.
+function Invoke-Suite([string] $Folder, [string[]] $Versions) {
+    $engines = @{ '7.6' = 'dotnet', (Join-Path $PSHOME 'pwsh.dll'); '7.4' = (Join-Path $BuildRoot 'artifacts/host-7.4/hardly'), 'pwsh' }
+    $null = New-Item $results -ItemType Directory -Force
+    $runs = foreach ($version in $Versions) {
+        $report = Join-Path $results "$(Split-Path $Folder -Leaf)-$version.json"
+        remove $report
+        $program, $first = $engines[$version]
+        $arguments = $first, '-NoProfile', '-NonInteractive', '-File', 'tests/Invoke-Suite.ps1', '-Folder', $Folder, '-Pester', $Pester, "-Filter:$Filter", '-Report', $report
+        @{ Version = $version; Report = $report; Job = Start-ThreadJob { Set-Location -LiteralPath $using:BuildRoot; & $using:program @using:arguments *>"$using:report.log" } }
+    }
+
+    foreach ($run in $runs) {
+        Receive-Job $run.Job -Wait -AutoRemoveJob
+        Write-Build Cyan "$Folder on PowerShell $($run.Version)"
+        Get-Content "$($run.Report).log"
+        $counts = Get-Content $run.Report -Raw | ConvertFrom-Json
+        Add-Result $counts.Passed $counts.Failed $counts.Skipped
+    }
+}
+
+function Build-Project([string] $Path) { exec { dotnet build $Path --configuration Release --verbosity quiet --nologo -nodeReuse:false } }
+
+# The compiler stays up between projects, which halves a build, and must not outlive it.
+Exit-Build { $null = dotnet build-server shutdown --vbcscompiler }
+
+task module {
+    Build-Project src/Module.slnf
     remove lib
     foreach ($framework in $frameworks) {
         $folder = New-Item "lib/$framework" -ItemType Directory
@@ -38,14 +64,20 @@ task build {
 
     ./build/Write-Views.ps1 -Source src/Hardly.PowerShell/Views.psd1 -Destination lib/Hardly.Format.ps1xml
     Invoke-Pwsh build/Write-Help.ps1
+}
 
-    # The hosts are built in place. Each gets the module for its own framework.
-    foreach ($target in @{ Folder = 'host'; Framework = 'net10.0' }, @{ Folder = 'host-7.4'; Framework = 'net8.0' }) {
-        remove "artifacts/$($target.Folder)/module"
-        $library = New-Item "artifacts/$($target.Folder)/module/Hardly/lib" -ItemType Directory
-        Copy-Item Hardly.psd1, Hardly.psm1 $library.Parent
-        Get-ChildItem lib | Where-Object { $_.Name -eq $target.Framework -or $_.Name -notin $frameworks } | Copy-Item -Destination $library -Recurse
-    }
+# The hosts are built in place, with the tests and benchmarks. Each host gets the module for its own framework.
+task build module, {
+    Build-Project Hardly.slnx
+    ./build/Copy-Module.ps1 -Destination artifacts/host/module/Hardly -Framework net10.0
+    ./build/Copy-Module.ps1 -Destination artifacts/host-7.4/module/Hardly -Framework net8.0
+}
+
+task package build, { ./build/Write-Packages.ps1 -Destination artifacts/packages }
+
+# Records the module's public surface, for a review of the difference.
+task surface module, {
+    exec { dotnet (Join-Path $PSHOME 'pwsh.dll') -NoProfile -Command 'Import-Module ./Hardly.psd1; ./build/Get-Surface.ps1' } | Set-Content src/Hardly.PowerShell/PublicSurface.txt
 }
 
 # The analyzers and the nullable checks run in the build, with warnings as errors.
@@ -70,34 +102,29 @@ task unit programs, build, {
     Add-Result $counts.passed ([Math]::Max([int] $counts.failed, [int] ($LASTEXITCODE -ne 0))) ($counts.total - $counts.executed)
 }
 
-# The suite runs on both versions of PowerShell at once. Each one's output is shown when it ends.
-task pester programs, build, {
+task node {
     if (Get-Command npm -ErrorAction Ignore) {
-        exec { Set-Location tests/node; npm install --ignore-scripts --no-audit --no-fund --loglevel error }
-        Set-Location -LiteralPath $BuildRoot
-    }
-
-    $engines = [ordered] @{ '7.6' = 'dotnet', (Join-Path $PSHOME 'pwsh.dll'); '7.4' = (Join-Path $BuildRoot 'artifacts/host-7.4/hardly'), 'pwsh' }
-    $null = New-Item $results -ItemType Directory -Force
-    $runs = foreach ($version in $engines.Keys) {
-        $report = Join-Path $results "pester-$version.json"
-        remove $report
-        $program, $first = $engines[$version]
-        $arguments = $first, '-NoProfile', '-NonInteractive', '-File', 'tests/pester/Invoke-Suite.ps1', '-Pester', $Pester, "-Filter:$Filter", '-Report', $report
-        @{ Version = $version; Report = $report; Job = Start-ThreadJob { Set-Location -LiteralPath $using:BuildRoot; & $using:program @using:arguments *>"$using:report.log" } }
-    }
-
-    foreach ($run in $runs) {
-        Receive-Job $run.Job -Wait -AutoRemoveJob
-        Write-Build Cyan "PowerShell $($run.Version)"
-        Get-Content "$($run.Report).log"
-        $counts = Get-Content $run.Report -Raw | ConvertFrom-Json
-        Add-Result $counts.Passed $counts.Failed $counts.Skipped
+        Set-Location tests/node
+        exec { npm install --ignore-scripts --no-audit --no-fund --loglevel error }
     }
 }
 
-task test lint, unit, pester
+task pester programs, node, build, { Invoke-Suite tests/pester '7.6', '7.4' }
 
-task demo build, {
-    Invoke-Pwsh build/Invoke-Demo.ps1
+task package-tests programs, package, { Invoke-Suite tests/package '7.6' }
+
+task test lint, unit, pester, package-tests
+
+task demo module, { Invoke-Pwsh build/Invoke-Demo.ps1 }
+
+task bench node, build, {
+    $report = Join-Path (New-Item artifacts/bench -ItemType Directory -Force) rows.json
+    $rows = foreach ($benchmark in Get-ChildItem benchmarks -Filter "$Filter.Bench.ps1") {
+        Write-Build Cyan $benchmark.Name
+        Invoke-Pwsh benchmarks/Invoke-Benchmark.ps1, $benchmark, $report | Out-Host
+        Get-Content -LiteralPath $report -Raw | ConvertFrom-Json
+    }
+
+    ConvertTo-Json @($rows) | Set-Content -LiteralPath $report
+    $rows | Format-Table -AutoSize | Out-String -Width 140
 }

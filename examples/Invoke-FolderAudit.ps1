@@ -37,7 +37,8 @@ param(
 
 Set-StrictMode -Version Latest
 $ErrorActionPreference = 'Stop'
-Import-Module (Join-Path $PSScriptRoot '../Hardly.psd1')
+$checkout = Join-Path $PSScriptRoot '../Hardly.psd1'
+Import-Module ((Test-Path -LiteralPath $checkout) ? $checkout : 'Hardly')
 
 if (-not (Test-Path -LiteralPath $Path -PathType Container)) { throw "'$Path' is not a folder." }
 $root = [IO.Path]::TrimEndingDirectorySeparator((Get-Item -LiteralPath $Path -Force).FullName)

@@ -23,7 +23,8 @@ param(
 
 Set-StrictMode -Version Latest
 $ErrorActionPreference = 'Stop'
-Import-Module (Join-Path $PSScriptRoot '../Hardly.psd1')
+$checkout = Join-Path $PSScriptRoot '../Hardly.psd1'
+Import-Module ((Test-Path -LiteralPath $checkout) ? $checkout : 'Hardly')
 
 $log = New-HardlyLogger release -Path (Join-Path $DataDirectory 'release.jsonl') -Context @{ version = $Version }
 $link = New-HardlyThrottle -Limit 1 -Per $Pace -Name link -Directory $DataDirectory

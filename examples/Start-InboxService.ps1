@@ -19,7 +19,8 @@ param(
 
 Set-StrictMode -Version Latest
 $ErrorActionPreference = 'Stop'
-Import-Module (Join-Path $PSScriptRoot '../Hardly.psd1')
+$checkout = Join-Path $PSScriptRoot '../Hardly.psd1'
+Import-Module ((Test-Path -LiteralPath $checkout) ? $checkout : 'Hardly')
 
 $Inbox, $Outbox = (New-Item $Inbox, $Outbox -ItemType Directory -Force).FullName
 $log = New-HardlyLogger inbox -Sink (New-HardlyFileSink "$Outbox/service.jsonl" -MaxSize 10MB -Keep 5)

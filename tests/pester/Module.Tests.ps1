@@ -16,6 +16,21 @@ Describe 'The module' {
         (Get-Module Hardly).ExportedCmdlets.Keys | Sort-Object | Should -Be ($inAssembly | Sort-Object)
     }
 
+    It 'has the public surface that is on record' {
+        $root = Get-RepositoryRoot
+        $changes = Compare-Object (Get-Content "$root/src/Hardly.PowerShell/PublicSurface.txt") @(& "$root/build/Get-Surface.ps1") -CaseSensitive
+        $changes | ForEach-Object { "$($_.SideIndicator) $($_.InputObject)" } | Should -BeNullOrEmpty -Because 'a lost line (<=) breaks scripts, and a new one (=>) is recorded with build.ps1 surface'
+    }
+
+    It 'documents every error id' {
+        $root = Get-RepositoryRoot
+        $ids = Get-ChildItem "$root/src/Hardly.PowerShell" -Recurse -Filter *.cs | Select-String 'UsageException\("(\w+)"|\("(\w+)", ErrorCategory' -AllMatches |
+            ForEach-Object { $_.Matches.ForEach({ $_.Groups[1].Value + $_.Groups[2].Value }) }
+        $page = Get-Content "$root/docs/errors.md" -Raw
+        $ids.Count | Should -BeGreaterThan 50
+        $ids.Where({ -not $page.Contains("| ``$_`` |") }) | Should -BeNullOrEmpty
+    }
+
     It 'refuses Windows PowerShell in its manifest' {
         $manifest = Import-PowerShellDataFile "$(Get-RepositoryRoot)/Hardly.psd1"
         $manifest.PowerShellVersion | Should -Be '7.4'

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Net.Sockets;
 using Hardly.Storage;
 using StackExchange.Redis;
 
@@ -24,7 +25,13 @@ internal sealed class RedisConnection
         RunAsync(database => database.ScriptEvaluateAsync(script, keys, values), cancellationToken);
 
     /// <exception cref="StorageException">Redis is out of reach, or refused the command. A write that timed out may still have happened.</exception>
-    public async Task<T> RunAsync<T>(Func<IDatabase, Task<T>> command, CancellationToken cancellationToken)
+    public Task<T> RunAsync<T>(Func<IDatabase, Task<T>> command, CancellationToken cancellationToken) =>
+
+        // The client can lose a command that is sent just as its connection breaks, and then never times it out.
+        RunManyAsync(database => command(database).WaitAsync(TimeSpan.FromMilliseconds(2.0 * _address.Options.AsyncTimeout), CancellationToken.None), cancellationToken);
+
+    /// <summary>The same for a series of commands, which may take any time together.</summary>
+    public async Task<T> RunManyAsync<T>(Func<IDatabase, Task<T>> commands, CancellationToken cancellationToken)
     {
         try
         {
@@ -37,10 +44,11 @@ internal sealed class RedisConnection
                 await Task.Delay(50, cancellationToken).ConfigureAwait(false);
             }
 
-            return await command(client.GetDatabase()).WaitAsync(cancellationToken).ConfigureAwait(false);
+            return await commands(client.GetDatabase()).WaitAsync(cancellationToken).ConfigureAwait(false);
         }
-        catch (Exception error) when (error is RedisException or RedisTimeoutException or RedisCommandException)
+        catch (Exception error) when (!cancellationToken.IsCancellationRequested || error is not OperationCanceledException)
         {
+            // When a connection breaks under a write, the client passes on whatever its socket or pipe threw.
             throw new StorageException($"Cannot use {_address.Name}: {Explain(error)}");
         }
     }
@@ -50,10 +58,11 @@ internal sealed class RedisConnection
         var text = error.ToString();
         var reason = error switch
         {
-            RedisTimeoutException => "it did not answer in time.",
+            TimeoutException => "it did not answer in time.",
             _ when text.Contains("WRONGPASS") || text.Contains("NOAUTH") || text.Contains("AuthenticationFailure") =>
                 "the user, the password or the TLS certificate was refused.",
-            RedisConnectionException => "there is no connection to it. Check the address, and that Redis is running.",
+            RedisConnectionException or SocketException or InvalidOperationException or OperationCanceledException =>
+                "there is no connection to it. Check the address, and that Redis is running.",
             _ => error.Message,
         };
         return string.IsNullOrEmpty(_address.Options.Password) ? reason : reason.Replace(_address.Options.Password, Json.Markers.Filtered);

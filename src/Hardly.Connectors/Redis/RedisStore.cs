@@ -93,7 +93,7 @@ internal sealed class RedisStore : IStore, IThrottleStore, IQueueStore
     private string DocumentKey(string key) => $"{Prefix}:{{{StoreKey.Check(key)}}}";
 
     /// <summary>The hash tags, in order, of the keys <c>prefix:{start...}end</c> on every primary.</summary>
-    private Task<SortedSet<string>> ScanAsync(string start, string end, CancellationToken cancellationToken) => Redis.RunAsync(async database =>
+    private Task<SortedSet<string>> ScanAsync(string start, string end, CancellationToken cancellationToken) => Redis.RunManyAsync(async database =>
     {
         // Fails when nothing is connected, where a scan of no servers would look like an empty store.
         await database.PingAsync().ConfigureAwait(false);

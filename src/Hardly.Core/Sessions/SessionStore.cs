@@ -25,6 +25,8 @@ public sealed class SessionStore
 
     internal Redactor Redactor { get; }
 
+    internal IEnumerable<string> Ids => Files().Select(file => SessionFileName.ToId(file.Name));
+
     /// <summary>Gives the trace of an id, whether or not it exists. Nothing is written.</summary>
     /// <exception cref="InvalidSessionIdException">The id cannot be a file name.</exception>
     public SessionTrace Open(string id)

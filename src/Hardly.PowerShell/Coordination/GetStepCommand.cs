@@ -1,4 +1,5 @@
 using Hardly.Coordination.Steps;
+using Hardly.PowerShell.Completion;
 
 namespace Hardly.PowerShell.Coordination;
 
@@ -6,7 +7,7 @@ namespace Hardly.PowerShell.Coordination;
 [OutputType(typeof(StepInfo))]
 public sealed class GetStepCommand : SharingCmdlet
 {
-    [Parameter(Position = 0), ValidateNotNullOrEmpty]
+    [Parameter(Position = 0), ValidateNotNullOrEmpty, ArgumentCompleter(typeof(RunNames))]
     public string? Run { get; set; }
 
     [Parameter(Position = 1), ValidateNotNullOrEmpty]

@@ -1,6 +1,7 @@
 using System.Collections;
 using Hardly.Coordination.Steps;
 using Hardly.Json;
+using Hardly.PowerShell.Completion;
 using Hardly.PowerShell.Scripting;
 using Hardly.PowerShell.Values;
 using Hardly.Storage;
@@ -17,7 +18,7 @@ public sealed class InvokeStepCommand : SharingCmdlet
 
     private IReadOnlyList<object?>? _freshOutput;
 
-    [Parameter(Mandatory = true)]
+    [Parameter(Mandatory = true), ArgumentCompleter(typeof(RunNames))]
     public string Run { get; set; } = "";
 
     [Parameter(Mandatory = true)]

@@ -1,4 +1,5 @@
 using Hardly.Coordination.Steps;
+using Hardly.PowerShell.Completion;
 
 namespace Hardly.PowerShell.Coordination;
 
@@ -6,7 +7,7 @@ namespace Hardly.PowerShell.Coordination;
 [OutputType(typeof(void))]
 public sealed class RemoveStepCommand : SharingCmdlet
 {
-    [Parameter(Mandatory = true, Position = 0, ValueFromPipelineByPropertyName = true)]
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipelineByPropertyName = true), ArgumentCompleter(typeof(RunNames))]
     public string Run { get; set; } = "";
 
     [Parameter(Position = 1, ValueFromPipelineByPropertyName = true), ValidateNotNullOrEmpty]

@@ -1,4 +1,5 @@
 using Hardly.Logging;
+using Hardly.PowerShell.Completion;
 
 namespace Hardly.PowerShell.Logging;
 
@@ -6,7 +7,7 @@ namespace Hardly.PowerShell.Logging;
 [OutputType(typeof(Logger))]
 public sealed class GetLoggerCommand : HardlyCmdlet
 {
-    [Parameter(Position = 0), ValidateNotNullOrEmpty, SupportsWildcards]
+    [Parameter(Position = 0), ValidateNotNullOrEmpty, SupportsWildcards, ArgumentCompleter(typeof(LoggerNames))]
     public string? Name { get; set; }
 
     private protected override void Process()

@@ -1,4 +1,5 @@
 using Hardly.Logging;
+using Hardly.PowerShell.Completion;
 using Hardly.PowerShell.Values;
 
 namespace Hardly.PowerShell.Polling;
@@ -24,7 +25,7 @@ public abstract class PollerCmdlet : StoreCmdlet
     [Parameter, ValidateNotNullOrEmpty]
     public string[]? ExcludeProperty { get; set; }
 
-    [Parameter, ValidateNotNullOrEmpty]
+    [Parameter, ValidateNotNullOrEmpty, ArgumentCompleter(typeof(StateKeys))]
     public string? StateKey { get; set; }
 
     [Parameter]

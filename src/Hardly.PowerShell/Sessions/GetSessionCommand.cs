@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using Hardly.PowerShell.Completion;
 using Hardly.Sessions;
 
 namespace Hardly.PowerShell.Sessions;
@@ -7,7 +8,7 @@ namespace Hardly.PowerShell.Sessions;
 [OutputType(typeof(SessionInfo))]
 public sealed class GetSessionCommand : SessionCmdlet
 {
-    [Parameter(Position = 0, ValueFromPipelineByPropertyName = true), ValidateNotNullOrEmpty, Alias("SessionId"), SupportsWildcards]
+    [Parameter(Position = 0, ValueFromPipelineByPropertyName = true), ValidateNotNullOrEmpty, Alias("SessionId"), SupportsWildcards, ArgumentCompleter(typeof(SessionIds))]
     public string[] Id { get; set; } = ["*"];
 
     private protected override void Process()

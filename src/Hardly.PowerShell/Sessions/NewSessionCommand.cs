@@ -1,3 +1,4 @@
+using Hardly.PowerShell.Completion;
 using Hardly.PowerShell.Logging;
 using Hardly.Sessions;
 
@@ -7,7 +8,7 @@ namespace Hardly.PowerShell.Sessions;
 [OutputType(typeof(SessionTrace))]
 public sealed class NewSessionCommand : RedactingCmdlet
 {
-    [Parameter(Mandatory = true, Position = 0), Alias("SessionId")]
+    [Parameter(Mandatory = true, Position = 0), Alias("SessionId"), ArgumentCompleter(typeof(SessionIds))]
     public string Id { get; set; } = "";
 
     [Parameter, ValidateNotNullOrEmpty]

@@ -1,3 +1,4 @@
+using Hardly.PowerShell.Completion;
 using Hardly.PowerShell.Values;
 using Hardly.Sessions;
 
@@ -7,7 +8,7 @@ namespace Hardly.PowerShell.Sessions;
 public abstract class SessionTargetCmdlet : SessionCmdlet
 {
     // Not strings: a trace that became its id would lose its folder and its redaction.
-    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), NumberAsTyped, ValidateNotNullOrEmpty, Alias("Session", "SessionId")]
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), NumberAsTyped, ValidateNotNullOrEmpty, Alias("Session", "SessionId"), ArgumentCompleter(typeof(SessionIds))]
     public object[] Id { get; set; } = [];
 
     private protected IEnumerable<SessionTrace> Traces => Id.Select(target => ScriptValues.Unwrap(target) switch

@@ -1,3 +1,4 @@
+using Hardly.PowerShell.Completion;
 using Hardly.PowerShell.Values;
 using Hardly.State;
 
@@ -7,7 +8,7 @@ namespace Hardly.PowerShell.State;
 [OutputType(typeof(object), typeof(StateInfo))]
 public sealed class GetStateCommand : StateCmdlet
 {
-    [Parameter(Position = 0, ValueFromPipeline = true, ValueFromPipelineByPropertyName = true), ValidateNotNull]
+    [Parameter(Position = 0, ValueFromPipeline = true, ValueFromPipelineByPropertyName = true), ValidateNotNull, ArgumentCompleter(typeof(StateKeys))]
     public string? Key { get; set; }
 
     [Parameter]

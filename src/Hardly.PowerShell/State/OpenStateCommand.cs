@@ -1,5 +1,6 @@
 using System.Collections;
 using Hardly.Logging;
+using Hardly.PowerShell.Completion;
 using Hardly.PowerShell.Values;
 
 namespace Hardly.PowerShell.State;
@@ -8,7 +9,7 @@ namespace Hardly.PowerShell.State;
 [OutputType(typeof(TrackedState))]
 public sealed class OpenStateCommand : StoreCmdlet
 {
-    [Parameter(Mandatory = true, Position = 0)]
+    [Parameter(Mandatory = true, Position = 0), ArgumentCompleter(typeof(StateKeys))]
     public string Key { get; set; } = "";
 
     [Parameter(Position = 1)]

@@ -1,4 +1,5 @@
 using System.Collections;
+using Hardly.PowerShell.Completion;
 using Hardly.PowerShell.Values;
 
 namespace Hardly.PowerShell.State;
@@ -9,7 +10,7 @@ public sealed class SetStateCommand : StateCmdlet
 {
     private readonly List<object?> _received = [];
 
-    [Parameter(Mandatory = true, Position = 0)]
+    [Parameter(Mandatory = true, Position = 0), ArgumentCompleter(typeof(StateKeys))]
     public string Key { get; set; } = "";
 
     [Parameter(Mandatory = true, Position = 1, ValueFromPipeline = true), AllowNull, AllowEmptyString, AllowEmptyCollection]

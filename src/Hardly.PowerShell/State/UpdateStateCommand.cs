@@ -1,4 +1,5 @@
 using System.Collections;
+using Hardly.PowerShell.Completion;
 using Hardly.PowerShell.Values;
 
 namespace Hardly.PowerShell.State;
@@ -7,7 +8,7 @@ namespace Hardly.PowerShell.State;
 [OutputType(typeof(object))]
 public sealed class UpdateStateCommand : StateCmdlet
 {
-    [Parameter(Mandatory = true, Position = 0, ValueFromPipelineByPropertyName = true)]
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipelineByPropertyName = true), ArgumentCompleter(typeof(StateKeys))]
     public string Key { get; set; } = "";
 
     [Parameter(Mandatory = true, Position = 1, ParameterSetName = nameof(ScriptBlock))]

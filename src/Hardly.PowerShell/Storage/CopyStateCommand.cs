@@ -1,3 +1,4 @@
+using Hardly.PowerShell.Completion;
 using Hardly.PowerShell.Values;
 using Hardly.Storage;
 
@@ -16,7 +17,7 @@ public sealed class CopyStateCommand : HardlyCmdlet
     [Parameter(Mandatory = true, Position = 1)]
     public object To { get; set; } = null!;
 
-    [Parameter, ValidateNotNullOrEmpty, SupportsWildcards]
+    [Parameter, ValidateNotNullOrEmpty, SupportsWildcards, ArgumentCompleter(typeof(StateKeys))]
     public string[] Key { get; set; } = ["*"];
 
     [Parameter]

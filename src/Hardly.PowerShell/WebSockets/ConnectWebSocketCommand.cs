@@ -7,7 +7,7 @@ namespace Hardly.PowerShell.WebSockets;
 [OutputType(typeof(WebSocketJob))]
 public sealed class ConnectWebSocketCommand : ConnectingCmdlet
 {
-    [Parameter(Mandatory = true, Position = 0)]
+    [Parameter(Mandatory = true, Position = 0), Alias("Uri")]
     public override string Url { get; set; } = "";
 
     [Parameter]

@@ -1,3 +1,5 @@
+using Hardly.PowerShell.Completion;
+
 namespace Hardly.PowerShell.Workers;
 
 [Cmdlet(VerbsCommon.Get, "HardlyWorker")]
@@ -7,7 +9,7 @@ public sealed class GetWorkerCommand : HardlyCmdlet
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
     public WorkerServerJob Server { get; set; } = null!;
 
-    [Parameter, ValidateNotNullOrEmpty]
+    [Parameter, ValidateNotNullOrEmpty, ArgumentCompleter(typeof(ModelIds))]
     public string? Model { get; set; }
 
     [Parameter, ValidateNotNullOrEmpty]

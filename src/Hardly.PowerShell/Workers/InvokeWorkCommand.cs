@@ -1,3 +1,4 @@
+using Hardly.PowerShell.Completion;
 using Hardly.PowerShell.Scripting;
 using Hardly.PowerShell.Values;
 using Hardly.Time;
@@ -23,7 +24,7 @@ public sealed class InvokeWorkCommand : ServerCmdlet, IBatchListener, IDisposabl
     [Parameter(ValueFromPipeline = true)]
     public PSObject? InputObject { get; set; }
 
-    [Parameter, ValidateNotNullOrEmpty]
+    [Parameter, ValidateNotNullOrEmpty, ArgumentCompleter(typeof(ModelIds))]
     public string? Model { get; set; }
 
     [Parameter, ValidateNotNullOrEmpty]

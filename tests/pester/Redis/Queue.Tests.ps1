@@ -91,7 +91,7 @@ Describe 'A durable queue (needs redis-server)' -Skip:(-not (Get-Command redis-s
         Restart-Redis $redis
         Wait-Until { try { Get-HardlyQueue @queue } catch { } }
 
-        $results = $tickets | Receive-HardlyWork -Timeout 3m
+        $results = $tickets | Receive-HardlyWork -Timeout 2m -ErrorAction Stop
         "$($results.Input)" -eq "$(1..10000)" | Should -BeTrue
         $results.Where({ $_.Result -ne 2 * $_.Input }) | Should -BeNullOrEmpty
         $results.Where({ $_.Attempts -gt 1 }).Count | Should -BeGreaterThan 0

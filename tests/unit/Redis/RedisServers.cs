@@ -49,11 +49,13 @@ public abstract class RedisServers(int count) : IAsyncLifetime
         _folder.Dispose();
     }
 
-    internal RedisStore Open(string prefix)
+    internal string Endpoint()
     {
         Assert.SkipWhen(_missing, "redis-server is not installed.");
-        return new RedisStore(new RedisSettings { Address = $"redis://127.0.0.1:{_ports[0].Port}", Prefix = prefix, LeaseTime = TimeSpan.FromMinutes(1) });
+        return $"127.0.0.1:{_ports[0].Port}";
     }
+
+    internal RedisStore Open(string prefix) => new(new RedisSettings { Address = $"redis://{Endpoint()}", Prefix = prefix, LeaseTime = TimeSpan.FromMinutes(1) });
 
     private static List<int> FreePorts(int number)
     {

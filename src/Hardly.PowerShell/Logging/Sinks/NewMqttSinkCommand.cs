@@ -10,7 +10,7 @@ namespace Hardly.PowerShell.Logging.Sinks;
 [OutputType(typeof(BatchingSink))]
 public sealed class NewMqttSinkCommand : RemoteSinkCmdlet
 {
-    [Parameter(Mandatory = true, Position = 0)]
+    [Parameter(Mandatory = true, Position = 0), Alias("Url")]
     public Secret Uri { get; set; } = null!;
 
     [Parameter(Position = 1), ValidateNotNullOrEmpty]

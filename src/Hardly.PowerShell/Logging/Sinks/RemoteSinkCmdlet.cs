@@ -30,7 +30,7 @@ public abstract class RemoteSinkCmdlet : QueuedSinkCmdlet
 /// <summary>The base of the cmdlets whose sink posts to a URL.</summary>
 public abstract class HttpSinkCmdlet : RemoteSinkCmdlet
 {
-    [Parameter(Mandatory = true, Position = 0)]
+    [Parameter(Mandatory = true, Position = 0), Alias("Url")]
     public Secret Uri { get; set; } = null!;
 
     [Parameter, ValidateNotNull]

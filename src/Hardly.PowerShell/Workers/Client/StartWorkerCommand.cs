@@ -9,7 +9,7 @@ namespace Hardly.PowerShell.Workers.Client;
 [OutputType(typeof(WorkerJob))]
 public sealed class StartWorkerCommand : ConnectingCmdlet
 {
-    [Parameter(Mandatory = true)]
+    [Parameter(Mandatory = true), Alias("Uri")]
     public override string Url { get; set; } = "";
 
     [Parameter(Mandatory = true, Position = 0)]

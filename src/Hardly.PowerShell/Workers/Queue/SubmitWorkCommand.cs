@@ -1,4 +1,5 @@
 using Hardly.Json;
+using Hardly.PowerShell.Completion;
 using Hardly.PowerShell.Scripting;
 using Hardly.PowerShell.Values;
 using Hardly.Storage;
@@ -24,7 +25,7 @@ public sealed class SubmitWorkCommand : QueueCmdlet
     [Parameter(Position = 0), ValidateNotNullOrEmpty]
     public string? Queue { get; set; }
 
-    [Parameter, ValidateNotNullOrEmpty]
+    [Parameter, ValidateNotNullOrEmpty, ArgumentCompleter(typeof(ModelIds))]
     public string? Model { get; set; }
 
     [Parameter, ValidateNotNullOrEmpty]

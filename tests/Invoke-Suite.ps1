@@ -1,15 +1,15 @@
-# Runs the Pester files against the built module, and writes the counts to -Report.
-param($Pester, $Filter, $Report)
+# Runs the Pester files of -Folder against the built module, and writes the counts to -Report.
+param($Folder, $Pester, $Filter, $Report)
 
 $ErrorActionPreference = 'Stop'
 
 # The other version's own modules may come down through the environment.
 $env:PSModulePath = Join-Path $PSHOME 'Modules'
 Import-Module $Pester
-Import-Module "$PSScriptRoot/../../Hardly.psd1"
-Import-Module "$PSScriptRoot/Support/Support.psm1"
+Import-Module "$PSScriptRoot/../Hardly.psd1"
+Import-Module "$PSScriptRoot/pester/Support/Support.psm1"
 
-$files = @(Get-ChildItem $PSScriptRoot -Recurse -Filter *.Tests.ps1 | Where-Object Name -Like "$Filter.Tests.ps1" | Sort-Object FullName)
+$files = @(Get-ChildItem $Folder -Recurse -Filter *.Tests.ps1 | Where-Object Name -Like "$Filter.Tests.ps1" | Sort-Object FullName)
 if (-not $files) { throw "No test file matches '$Filter'." }
 
 # No test may touch the state of whoever runs the suite.

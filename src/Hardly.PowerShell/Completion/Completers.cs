@@ -1,0 +1,53 @@
+using Hardly.Coordination;
+using Hardly.Coordination.Steps;
+using Hardly.PowerShell.Hosting;
+using Hardly.PowerShell.Polling;
+using Hardly.PowerShell.Workers;
+using Hardly.Sessions;
+using Hardly.State;
+
+namespace Hardly.PowerShell.Completion;
+
+internal sealed class StateKeys : NameCompleter
+{
+    protected override IEnumerable<string> Names()
+    {
+        var store = TypedStore();
+        return Await(() => store.ListAsync("")).Select(entry => entry.Key).Where(StateKey.IsValid);
+    }
+}
+
+internal sealed class LoggerNames : NameCompleter
+{
+    protected override IEnumerable<string> Names() => RunspaceContext.Current.Loggers.Named.Keys;
+}
+
+internal sealed class PollerNames : NameCompleter
+{
+    protected override IEnumerable<string> Names() => RunspaceContext.Current.Services.All<PollerJob>().Select(poller => poller.Name);
+}
+
+internal sealed class SessionIds : NameCompleter
+{
+    protected override IEnumerable<string> Names() =>
+        new SessionStore(new() { Directory = TypedDirectory(), Subdirectory = Typed<string>("Subdirectory") ?? SessionOptions.DefaultSubdirectory }).Ids;
+}
+
+internal sealed class RunNames : NameCompleter
+{
+    protected override IEnumerable<string> Names()
+    {
+        var journal = new StepJournal(new SharingOptions { Store = TypedStore(), OnWarning = _ => { } });
+        return Await(() => journal.ListAsync()).Select(step => step.Run);
+    }
+}
+
+/// <summary>The models of the given server's workers, or of those of every server in this runspace.</summary>
+internal sealed class ModelIds : NameCompleter
+{
+    protected override IEnumerable<string> Names() =>
+        from server in Typed<WorkerServerJob>("Server") is { } given ? [given] : RunspaceContext.Current.Services.All<WorkerServerJob>()
+        from worker in server.Pool.GetWorkers()
+        from model in worker.Models
+        select model;
+}

@@ -1,0 +1,57 @@
+using System.Collections;
+using System.Management.Automation.Language;
+using Hardly.PowerShell.Scripting;
+using Hardly.PowerShell.Storage;
+using Hardly.PowerShell.Values;
+using Hardly.Storage;
+
+namespace Hardly.PowerShell.Completion;
+
+/// <summary>Completes a parameter from names that exist now. A name is offered as text, never as code.</summary>
+internal abstract class NameCompleter : IArgumentCompleter
+{
+    private const int MaxResults = 1_000;
+
+    // A store that is out of reach must not freeze the prompt.
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+
+    private IDictionary _typed = new Hashtable();
+
+    public IEnumerable<CompletionResult> CompleteArgument(string commandName, string parameterName, string wordToComplete, CommandAst commandAst, IDictionary fakeBoundParameters)
+    {
+        _typed = fakeBoundParameters;
+        var start = wordToComplete.Trim('\'', '"');
+        try
+        {
+            return [.. Names()
+                .Where(name => name.Length > 0 && name.StartsWith(start, StringComparison.OrdinalIgnoreCase) && !name.Any(char.IsControl))
+                .Distinct()
+                .Order(StringComparer.OrdinalIgnoreCase)
+                .Take(MaxResults)
+                .Select(name => new CompletionResult(Quote(name), name, CompletionResultType.ParameterValue, name))];
+        }
+        catch (Exception error) when (error is TimeoutException || ErrorRecords.IsKnown(error))
+        {
+            // The command itself will say what is wrong.
+            return [];
+        }
+    }
+
+    protected static T Await<T>(Func<ValueTask<T>> listing) => Task.Run(() => listing().AsTask()).WaitAsync(Patience).GetAwaiter().GetResult();
+
+    protected abstract IEnumerable<string> Names();
+
+    /// <summary>The value of another parameter on the same command line.</summary>
+    protected T? Typed<T>(string parameter)
+        where T : class => ScriptValues.Unwrap(_typed[parameter]) as T;
+
+    protected string TypedDirectory() => EngineInternals.CurrentSession.Path.GetUnresolvedProviderPathFromPSPath(
+        ScriptValues.Unwrap(_typed["Directory"])?.ToString() ?? FileStore.DefaultDirectory);
+
+    protected IStore TypedStore() => Typed<IStore>("Store") ?? Typed<IStore>("From") ?? (_typed.Contains("Directory") ? null : Stores.FromEnvironment()) ?? new FileStore(TypedDirectory());
+
+    // A bare word that starts with a digit or a dash could be read as a number or a parameter.
+    private static string Quote(string name) => char.IsAsciiLetter(name[0]) && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.' or '/')
+        ? name
+        : $"'{CodeGeneration.EscapeSingleQuotedStringContent(name)}'";
+}

@@ -1,0 +1,126 @@
+BeforeAll {
+    $root = Get-RepositoryRoot
+    $packages = "$root/artifacts/packages"
+    $version = (Get-Module Hardly).Version
+
+    function Invoke-Checked([string[]] $Command, [hashtable] $Environment = @{}, [string] $Folder = $TestDrive) {
+        $run = Start-Program $Command $Environment $Folder | Wait-Script -Seconds 600
+        if ($run.ExitCode) { throw "$Command ended with $($run.ExitCode): $($run.Output) $($run.Errors)" }
+        $run.Lines
+    }
+
+    # Unlike Invoke-Script, this imports nothing from the checkout.
+    function Invoke-Outside([scriptblock] $Script, [string[]] $Arguments = @(), [string[]] $Engine = (Get-EngineCommand)) {
+        Set-Content "$TestDrive/outside.ps1" $Script
+        Invoke-Checked ($Engine + "$TestDrive/outside.ps1" + $Arguments) @{ PSModulePath = "$TestDrive/modules"; XDG_DATA_HOME = "$TestDrive/data"; XDG_CACHE_HOME = "$TestDrive/cache" }
+    }
+
+    $work = {
+        $server = Start-HardlyWorkerServer -Port 0
+        $null = Start-HardlyWorker -Url $server.Url { $_ * 2 }
+        "$((1..3 | Invoke-HardlyWork -Server $server -Ordered).Result)"
+        (Get-Module Hardly).ModuleBase
+    }
+}
+
+Describe 'The module package' {
+    BeforeAll {
+        $null = New-Item "$TestDrive/modules" -ItemType Directory
+        Invoke-Outside {
+            param($packages)
+            $ErrorActionPreference = 'Stop'
+            $repository = Register-PSResourceRepository "hardly-$(New-Guid)" $packages -Trusted -PassThru
+            try { Save-PSResource Hardly -Repository $repository.Name -Path modules } finally { Unregister-PSResourceRepository $repository.Name }
+        } $packages
+        $saved = Join-Path $TestDrive modules Hardly $version
+    }
+
+    It 'has Kestrel for each platform, the notices and the help' {
+        foreach ($framework in 'net8.0', 'net10.0') {
+            (Get-ChildItem "$saved/lib/$framework/private/*/*Kestrel.Core.dll").Directory.Name | Sort-Object | Should -Be 'linux-arm64', 'linux-x64', 'osx-arm64', 'win-x64'
+        }
+
+        $notices = Get-Content "$saved/THIRD-PARTY-NOTICES.txt" -Raw
+        'Cronos', 'MQTTnet', 'Sentry', 'StackExchange.Redis', 'Microsoft.AspNetCore', 'Permission is hereby granted' | ForEach-Object { $notices | Should -Match $_ }
+        Invoke-Outside { Import-Module Hardly; Get-Help about_Hardly } | Should -Contain '    about_Hardly'
+    }
+
+    It 'runs the folder audit' {
+        $null = New-Item "$TestDrive/files/a.txt" -Value a -Force
+        Copy-Item "$root/examples/Invoke-FolderAudit.ps1" $TestDrive
+        Invoke-Outside { (./Invoke-FolderAudit.ps1 -Path files -DataDirectory audit).Path; (Get-Module Hardly).ModuleBase } | Select-Object -Last 2 | Should -Be 'a.txt', $saved
+    }
+
+    It 'runs a worker server on PowerShell 7.6 and 7.4' {
+        Invoke-Outside $work | Should -Be '2 4 6', $saved
+        Invoke-Outside $work -Engine "$root/artifacts/host-7.4/hardly", 'pwsh', '-NoProfile', '-File' | Should -Be '2 4 6', $saved
+    }
+
+    It 'says what is missing on another platform, and does the rest' {
+        Copy-Item $saved "$TestDrive/elsewhere" -Recurse
+        Get-ChildItem "$TestDrive/elsewhere/lib" -Recurse -Directory -Filter '*-*64' | Remove-Item -Recurse
+        Invoke-Outside {
+            Import-Module ./elsewhere/Hardly.psd1
+            try { Start-HardlyWorkerServer -Port 0 } catch { $_.FullyQualifiedErrorId.Split(',')[0] }
+            Update-HardlyState runs { $_ + 1 } -Default 1 -PassThru -Directory elsewhere
+        } | Should -Be 'ServerNotAvailable', 2
+    }
+
+    Context 'beside a module with other versions of its libraries' -Skip:(-not (Get-Command redis-server -ErrorAction Ignore)) {
+        BeforeAll {
+            Import-Module "$PSScriptRoot/../pester/Support/Redis.psm1"
+            $redis = Start-Redis
+            $null = Invoke-Checked 'dotnet', 'build', "$PSScriptRoot/Neighbour", '--output', "$TestDrive/neighbour", '--disable-build-servers'
+        }
+
+        AfterAll { Stop-Redis $redis }
+
+        It 'works when <_> comes first' -ForEach 'Hardly', 'Neighbour' {
+            foreach ($name in 'StackExchange.Redis.dll', 'Microsoft.Extensions.Logging.Abstractions.dll') {
+                (Get-Item "$TestDrive/neighbour/$name").VersionInfo.FileVersion | Should -Not -Be (Get-Item "$saved/lib/net10.0/private/$name").VersionInfo.FileVersion
+            }
+
+            Invoke-Outside {
+                param($first, [int] $port)
+                $ErrorActionPreference = 'Stop'
+                $steps = @{
+                    Neighbour = { Import-Module ./neighbour/Neighbour.psm1; Test-Neighbour $port }
+                    Hardly    = {
+                        $server = Start-HardlyWorkerServer -Port 0
+                        $null = Invoke-RestMethod "$($server.HttpUrl)/healthz"
+                        Update-HardlyState greeting { 'hardly' } -PassThru -Store (New-HardlyStore "redis://127.0.0.1:$port")
+                    }
+                }
+                @($first) + ($steps.Keys -ne $first) + $first | ForEach-Object { & $steps[$_] }
+            } $_, $redis.Port | Sort-Object -Unique | Should -Be 'hardly', 'neighbour uses 2 of its own'
+        }
+    }
+}
+
+Describe 'The tool package' {
+    It 'installs, and runs a script with a worker server' {
+        $null = Invoke-Checked 'dotnet', 'tool', 'install', 'hardly', '--tool-path', "$TestDrive/tool", '--source', "$packages/tool"
+        $doubled, $module = Invoke-Outside $work -Engine "$TestDrive/tool/hardly", 'run'
+        $doubled | Should -Be '2 4 6'
+        $module | Should -BeLike (Join-Path $TestDrive tool *)
+        Get-Content "$module/../../THIRD-PARTY-NOTICES.txt" -Raw | Should -Match 'Microsoft.PowerShell.SDK'
+    }
+}
+
+Describe 'The library package' {
+    It 'serves a C# program' {
+        Set-Content "$TestDrive/program.cs" "#:package Hardly.Core@$version", '#:property PublishAot=false', (Get-Content "$root/docs/library.md" -Raw).Split('```')[1].Substring('csharp'.Length)
+        Set-Content "$TestDrive/nuget.config" "<configuration><packageSources><clear /><add key='local' value='$packages' /></packageSources></configuration>"
+        $null = Invoke-Checked 'dotnet', 'run', 'program.cs', '--disable-build-servers' @{ NUGET_PACKAGES = "$TestDrive/nuget" }
+        (Read-JsonLine "$TestDrive/logs/sync.jsonl").context.runs | Should -Be 1
+        Remove-Item "$TestDrive/nuget.config"
+    }
+}
+
+Describe 'A clone' {
+    It 'runs the demo with the command of the README' {
+        $null = Invoke-Checked 'git', 'clone', '--quiet', ([uri]::new("file:///$($root.TrimStart('/'))").AbsoluteUri), 'clone'
+        $command = (Select-String -Path "$TestDrive/clone/README.md" -Pattern '^dotnet .* demo').Matches[0].Value -split ' '
+        "$(Invoke-Checked $command -Folder "$TestDrive/clone")" | Should -Match 'Audit finished'
+    }
+}

@@ -1,0 +1,33 @@
+Describe 'Tab completion' {
+    BeforeAll {
+        function Get-Completion($Line) { (TabExpansion2 $Line $Line.Length).CompletionMatches.Where({ $_.ResultType -eq 'ParameterValue' }).ForEach({ $_.CompletionText }) }
+    }
+
+    AfterEach { Get-Job | Remove-Job -Force }
+
+    It 'offers the state keys and runs of the folder or store on the line' {
+        'orders', 'offsets', '007' | ForEach-Object { Set-HardlyState $_ 1 -Directory $TestDrive }
+        $null = Invoke-HardlyStep -Run 'deploy 42' -Name first -Directory $TestDrive { 1 }
+        Get-Completion "Get-HardlyState -Directory $TestDrive " | Should -Be "'007'", 'offsets', 'orders'
+        Get-Completion "Get-HardlyStep -Directory $TestDrive -Run 'dep" | Should -Be "'deploy 42'"
+        $global:completedStore = New-HardlyStore -Directory $TestDrive
+        Get-Completion 'Update-HardlyState -Store $completedStore -Key OR' | Should -Be 'orders'
+        Remove-Variable completedStore -Scope Global
+    }
+
+    It 'offers session ids as text' {
+        Add-HardlySessionEntry "it's `$(1)" metadata @{} -Directory $TestDrive
+        Get-Completion "Read-HardlySession -Directory $TestDrive " | Should -Be "'it''s `$(1)'"
+    }
+
+    It 'offers loggers, pollers and models' {
+        $log = New-HardlyLogger -Name billing
+        $null = Start-HardlyPoller -Name disks { 1 } -Interval 1h
+        $server = Start-HardlyWorkerServer -Port 0
+        $null = Start-HardlyWorker -Url $server.Url -Model hash, resize { $_ }
+        Get-Completion 'Get-HardlyLogger bil' | Should -Be 'billing'
+        Get-Completion 'Stop-HardlyPoller -Name di' | Should -Be 'disks'
+        Get-Completion 'Invoke-HardlyWork -Model ' | Should -Be 'hash', 'resize'
+        Close-HardlyLogger $log
+    }
+}

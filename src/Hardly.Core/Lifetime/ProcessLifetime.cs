@@ -140,8 +140,9 @@ internal static class ProcessLifetime
         {
             Environment.ExitCode = TerminatedExitCode;
         }
-        else if (s_interrupted && InterruptEndsProcess && Environment.ExitCode == 0)
+        else if (s_interrupted && InterruptEndsProcess && Environment.ExitCode is 0 or 1)
         {
+            // pwsh gives either, depending on which of its threads closes the runspace first.
             Environment.ExitCode = InterruptedExitCode;
         }
     }

@@ -16,6 +16,7 @@ internal sealed class RunspaceExit(Runspace runspace, HostTerminal terminal)
     private readonly TaskCompletionSource _closing = new();
     private RunspaceStateInfo? _opened;
     private IDisposable? _signals;
+    private int _closers;
 
     public bool IsTrapped(ScriptTeardown teardown) => Trapped().Contains(teardown);
 
@@ -49,6 +50,7 @@ internal sealed class RunspaceExit(Runspace runspace, HostTerminal terminal)
 
     public void OnClosing()
     {
+        Interlocked.Increment(ref _closers);
         lock (_running)
         {
             _closing.TrySetResult();
@@ -58,7 +60,7 @@ internal sealed class RunspaceExit(Runspace runspace, HostTerminal terminal)
             }
 
             // A runspace that is closed in the middle of its work has to stop that first.
-            if (Stop())
+            if (Stop() && IsSafeFromDisposal())
             {
                 EngineInternals.WhileReopened(runspace, _opened!, () =>
                 {
@@ -87,6 +89,21 @@ internal sealed class RunspaceExit(Runspace runspace, HostTerminal terminal)
         {
             RunTrapped();
         }
+    }
+
+    /// <summary>
+    /// After Ctrl+C, pwsh closes the runspace from two threads, and its main thread disposes one that it finds closing.
+    /// One that it finds open it closes again, which holds it in <see cref="OnClosing"/> until the clean-ups have run.
+    /// </summary>
+    private bool IsSafeFromDisposal()
+    {
+        var isSafe = Thread.CurrentThread.Name != "ConsoleHost.HandleBreak";
+        if (!isSafe)
+        {
+            EngineInternals.WhileReopened(runspace, _opened!, () => isSafe = SpinWait.SpinUntil(() => Volatile.Read(ref _closers) > 1, CloseDeadline));
+        }
+
+        return isSafe;
     }
 
     private bool Stop() => PipelineStop.Stop(runspace, StopDeadline);

@@ -16,15 +16,9 @@ internal static class Blocks
 {
     // The loop is there for a stray break or continue to end. The block can see these variables, hence their names.
     private const string Call = "do { & $__hardlyBlock @__hardlyArguments } while ($false)";
-    private const string Parameters = "[System.Diagnostics.DebuggerHidden()] param($__hardlyBlock, $__hardlyArguments, $__hardlyOutput, $__hardlyIsFailure) ";
+    private const string Parameters = "[System.Diagnostics.DebuggerHidden()] param($__hardlyBlock, $__hardlyArguments, $__hardlyOutput) ";
     private const string CollectScript = Parameters + Call;
-    private const string Emit = "& { " + Call + " } | & { process { $__hardlyOutput.Invoke($_) } }";
-    private const string StreamScript = Parameters + Emit;
-
-    // Output is set aside before the streams merge, so what reaches the filter is exactly the error stream.
-    private const string ErrorFilter = " 2>&1 | & { process { if ($__hardlyIsFailure.Invoke($_)) { throw $_ } } }";
-    private const string AttemptScript = Parameters + "& { $__hardlyOutput.Value = @(" + Call + ") }" + ErrorFilter;
-    private const string WatchedStreamScript = Parameters + "& { " + Emit + " }" + ErrorFilter;
+    private const string StreamScript = Parameters + "& { " + Call + " } | & { process { $__hardlyOutput.Invoke($_) } }";
 
     private static readonly ConditionalWeakTable<SessionState, Dictionary<string, ScriptBlock>> Wrappers = [];
 
@@ -47,33 +41,38 @@ internal static class Blocks
     /// <summary>The same, and <paramref name="onError"/> gets the block's non-terminating errors in place of the error stream.</summary>
     public static bool Stream(ScriptBlock block, Action<object?> output, Action<ErrorRecord>? onError, object?[] arguments)
     {
-        var watch = new FailureWatch(successCodes: null);
-        bool TakeError(object record)
-        {
-            if (watch.IsFailure(record))
-            {
-                onError!((ErrorRecord)PSObject.AsPSObject(record).BaseObject);
-            }
-
-            return false;
-        }
-
         // What a later command throws must reach the caller as it is, not wrapped as the failure of a method call.
         ExceptionDispatchInfo? downstream = null;
+        void Run() => Invoke(StreamScript, block, arguments, [], (PSObject? item) =>
+        {
+            try
+            {
+                output(item);
+            }
+            catch (Exception error)
+            {
+                downstream = ExceptionDispatchInfo.Capture(error);
+                throw new PipelineStoppedException();
+            }
+        });
+
         try
         {
-            Invoke(onError is null ? StreamScript : WatchedStreamScript, block, arguments, [], (PSObject? item) =>
+            if (onError is null)
             {
-                try
+                Run();
+            }
+            else
+            {
+                var watch = new FailureWatch(successCodes: null);
+                ErrorTap.During(Run, record =>
                 {
-                    output(item);
-                }
-                catch (Exception error)
-                {
-                    downstream = ExceptionDispatchInfo.Capture(error);
-                    throw new PipelineStoppedException();
-                }
-            }, TakeError);
+                    if (watch.IsFailure(record))
+                    {
+                        onError(record);
+                    }
+                });
+            }
         }
         catch (RuntimeException) when (downstream is not null)
         {
@@ -119,10 +118,16 @@ internal static class Blocks
     /// <summary>Returns the block's output, unless it fails in any way that <paramref name="watch"/> knows; then it throws.</summary>
     public static IReadOnlyList<object?> Attempt(ScriptBlock block, FailureWatch watch, params object?[] arguments)
     {
-        var output = new StrongBox<object?[]>([]);
+        IReadOnlyList<object?> output = [];
         var session = EngineInternals.SessionOf(block);
-        watch.During(session, () => Invoke(AttemptScript, block, arguments, watch.Preferences(session), output, watch.IsFailure));
-        return output.Value!;
+        watch.During(session, () => ErrorTap.During(() => output = Invoke(CollectScript, block, arguments, watch.Preferences(session)), record =>
+        {
+            if (watch.IsFailure(record))
+            {
+                throw ErrorRecords.Thrown(record);
+            }
+        }));
+        return output;
     }
 
     /// <summary>Output as an assignment would hold it: null, the one item, or an array.</summary>
@@ -133,8 +138,7 @@ internal static class Blocks
         _ => output.ToArray(),
     };
 
-    private static Collection<PSObject> Invoke(
-        string script, ScriptBlock block, object?[] arguments, List<PSVariable> variables, object? output = null, Func<object, bool>? isFailure = null)
+    private static Collection<PSObject> Invoke(string script, ScriptBlock block, object?[] arguments, List<PSVariable> variables, Action<PSObject?>? output = null)
     {
         // The wrapper runs in the block's own session state, or a block from a module would not see the $_ set here.
         var session = EngineInternals.SessionOf(block);
@@ -155,7 +159,7 @@ internal static class Blocks
 
         try
         {
-            return wrapper.InvokeWithContext((Dictionary<string, ScriptBlock>?)null, variables, block, arguments, output, isFailure);
+            return wrapper.InvokeWithContext((Dictionary<string, ScriptBlock>?)null, variables, block, arguments, output);
         }
         catch (LoopFlowException)
         {

@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Collections.ObjectModel;
 using System.Diagnostics;
 using System.Management.Automation.Host;
 using System.Management.Automation.Runspaces;
@@ -56,6 +57,22 @@ internal static class EngineInternals
         finally
         {
             Set(state, "CurrentScope", current);
+        }
+    }
+
+    /// <summary>Sends what scripts write to the error stream during <paramref name="work"/> to <paramref name="errors"/>, as <c>2&gt;</c> does.</summary>
+    public static void WithErrorsTo(Collection<PSObject> errors, Action work)
+    {
+        var context = ErrorPipe.Context.GetValue(Runspace.DefaultRunspace);
+        var outer = ErrorPipe.Current.GetValue(context);
+        ErrorPipe.Current.SetValue(context, ErrorPipe.Create.Invoke([errors]));
+        try
+        {
+            work();
+        }
+        finally
+        {
+            ErrorPipe.Current.SetValue(context, outer);
         }
     }
 
@@ -125,4 +142,12 @@ internal static class EngineInternals
     private static void Set(object owner, string property, object? value) => owner.GetType().GetProperty(property, Hidden)!.SetValue(owner, value);
 
     private static object? Get(object? owner, string property) => owner?.GetType().GetProperty(property, Hidden)?.GetValue(owner);
+
+    /// <summary>Looked up once, since every attempt of a block uses them, and not at import.</summary>
+    private static class ErrorPipe
+    {
+        public static readonly PropertyInfo Context = typeof(Runspace).GetProperty("ExecutionContext", Hidden)!;
+        public static readonly PropertyInfo Current = Context.PropertyType.GetProperty("ShellFunctionErrorOutputPipe", Hidden)!;
+        public static readonly ConstructorInfo Create = Current.PropertyType.GetConstructor(Hidden, [typeof(Collection<PSObject>)])!;
+    }
 }

@@ -40,10 +40,9 @@ internal sealed class FailureWatch(IReadOnlyCollection<int>? successCodes)
     }
 
     /// <summary>Judges a record of the error stream. A log entry, or a program's line on standard error, is shown, and is no failure.</summary>
-    public bool IsFailure(object record)
+    public bool IsFailure(ErrorRecord line)
     {
-        if (PSObject.AsPSObject(record).BaseObject is not ErrorRecord line
-            || !(StreamRecords.IsStandardError(line) || line.FullyQualifiedErrorId.Split(',')[0] == StreamRecords.LoggedErrorId))
+        if (!(StreamRecords.IsStandardError(line) || line.FullyQualifiedErrorId.Split(',')[0] == StreamRecords.LoggedErrorId))
         {
             return true;
         }

@@ -69,6 +69,12 @@ public abstract class HardlyCmdlet : PSCmdlet
     /// <summary>Makes a literal path absolute against PowerShell's location, which is not the process's.</summary>
     internal string ResolvePath(string path)
     {
+        // The engine reads the mount table for each path, which an absolute one on Unix can do without.
+        if (!OperatingSystem.IsWindows() && path.StartsWith('/') && !path.AsSpan().ContainsAny('\\', '\0'))
+        {
+            return Path.GetFullPath(path);
+        }
+
         var resolved = SessionState.Path.GetUnresolvedProviderPathFromPSPath(path, out var provider, out _);
         return provider.Name == "FileSystem"
             ? resolved

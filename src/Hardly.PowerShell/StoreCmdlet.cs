@@ -16,5 +16,7 @@ public abstract class StoreCmdlet : HardlyCmdlet
     /// <summary>A store wins over a folder, unless it only came along with piped input. Without either, the environment decides.</summary>
     internal IStore OpenStore() => Store is not null && (Directory is null || !MyInvocation.ExpectingInput)
         ? Store
-        : (Directory is null ? Stores.FromEnvironment() : null) ?? new FileStore(ResolvePath(Directory ?? FileStore.DefaultDirectory));
+        : (Directory is null ? Stores.FromEnvironment() : null) ?? Files;
+
+    private FileStore Files => field ??= new(ResolvePath(Directory ?? FileStore.DefaultDirectory));
 }

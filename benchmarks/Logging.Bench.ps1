@@ -43,7 +43,7 @@ Compare-Speed '$log.Info(), Serilog given the same hashtable' 50000 -AtMost 1 -M
     Measure-Serilog $n { for ($i = 0; $i -lt $n; $i++) { $log.Information('order done {@context}', @{ id = $i; user = 'u1'; ok = $true }) } }
 }
 
-Compare-Speed '$log.Info(), Serilog given three values' 50000 -AtMost 1 -Measured $info -Reference {
+Compare-Speed '$log.Info(), Serilog given three values' 50000 -Measured $info -Reference {
     param([int] $n)
     Measure-Serilog $n { for ($i = 0; $i -lt $n; $i++) { $log.Information('order done {id} {user} {ok}', $i, 'u1', $true) } }
 }

@@ -11,7 +11,7 @@ foreach ($crowd in @{ Workers = 4; Slots = 16; AtLeast = 0.8 }, @{ Workers = 100
     try {
         $null = $bare.StandardOutput.ReadLine()
         Wait-Until { $server.WorkerCount -eq $crowd.Workers }
-        Compare-Speed "Invoke-HardlyWork, $($crowd.Workers) Node workers x $($crowd.Slots) slots" 50000 -AtLeast $crowd.AtLeast -Rounds 7 -Measured {
+        Compare-Speed "Invoke-HardlyWork, $($crowd.Workers) Node workers x $($crowd.Slots) slots" 20000 -AtLeast $crowd.AtLeast -Rounds 21 -WarmUps 8 -Measured {
             param([int] $n)
             Measure-Work $server $n 1
         } -Reference {

@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Hosting.Server;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -22,7 +23,9 @@ internal sealed class KestrelListener : IWebListener, IHttpApplication<HttpConte
     public KestrelListener(ListenAddress address, WebSite site)
     {
         _host = new HostBuilder()
-            .ConfigureSlimWebHost(web => web.UseKestrelCore().ConfigureKestrel(options => Configure(options, address)), options => options.SuppressEnvironmentConfiguration = true)
+            .ConfigureSlimWebHost(
+                web => web.UseKestrelCore().UseSockets(Tune).ConfigureKestrel(options => Configure(options, address)),
+                options => options.SuppressEnvironmentConfiguration = true)
             .Build();
         _server = _host.Services.GetRequiredService<IServer>();
         var application = new ApplicationBuilder(_host.Services);
@@ -57,6 +60,9 @@ internal sealed class KestrelListener : IWebListener, IHttpApplication<HttpConte
     public void DisposeContext(HttpContext context, Exception? exception)
     {
     }
+
+    // Workers' messages are small and many. A second read for each, and a queue before the thread pool's own, only slow them.
+    private static void Tune(SocketTransportOptions sockets) => (sockets.WaitForDataBeforeAllocatingBuffer, sockets.IOQueueCount) = (false, 0);
 
     private void Configure(KestrelServerOptions options, ListenAddress address)
     {

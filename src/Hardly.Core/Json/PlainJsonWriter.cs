@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Globalization;
 using System.Numerics;
 using System.Text;
@@ -15,16 +14,7 @@ internal static class PlainJsonWriter
 
     public static readonly JsonWriterOptions Indented = Compact with { Indented = true };
 
-    public static byte[] ToBytes(object? value, JsonWriterOptions options)
-    {
-        var buffer = new ArrayBufferWriter<byte>();
-        using (var writer = new Utf8JsonWriter(buffer, options))
-        {
-            writer.WritePlain(value);
-        }
-
-        return buffer.WrittenSpan.ToArray();
-    }
+    public static byte[] ToBytes(object? value, JsonWriterOptions options) => JsonBuffer.Write(value, options, WritePlain);
 
     public static string ToText(object? value, bool indented = false) => Encoding.UTF8.GetString(ToBytes(value, indented ? Indented : Compact));
 

@@ -21,7 +21,7 @@ internal interface IBatchListener
 /// </summary>
 internal sealed class WorkBatch : IDisposable
 {
-    private const int MinWindow = 64;
+    private const int MinWindow = 256;
     private const int OrderedSlack = 1_000;
     private const int CheckMilliseconds = 100;
 

@@ -46,7 +46,7 @@ Describe 'Work on Node workers' {
         $null = Register-HardlyMessageHandler -Server $server -Type heard { $events.Enqueue($_.message.type) }
         $read = @{ n = 0 }
         & { 'hang'; while ($true) { (++$read.n) } } | Invoke-HardlyWork -Server $server | Select-Object -First 100 | Should -HaveCount 100
-        $read.n | Should -BeLessThan 200
+        $read.n | Should -BeLessThan 400
         Wait-Until { $events -contains 'work_cancel' }
         (Get-HardlyWorker $server).ActiveRequests | Should -Be 0
     }

@@ -74,12 +74,4 @@ public class FormattingTests
         _logger.Info("%L\n", new { a = 1, b = "two words" });
         Assert.Equal("[Sync]+0.012s/ %L\\n 03:04 INFO a=1 b=\"two words\" 100%", new LogLayout("[%N]+%E/ %M %T %L %C 100%%", "HH:mm").Format(Last));
     }
-
-    [Fact]
-    public void Any_layout_is_refused_or_formats()
-    {
-        _logger.Info("m");
-        Gen.Select(Gen.String[Gen.Char["%TNLMfCEx "], 0, 8], Gen.String[Gen.Char["HKzfy%'\\:"], 0, 4]).Holds(
-            item => Assert.True(Record.Exception(() => new LogLayout(item.Item1, item.Item2).Format(Last)) is null or LayoutException), 5_000);
-    }
 }

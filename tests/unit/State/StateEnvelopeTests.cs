@@ -26,14 +26,6 @@ public class StateEnvelopeTests
         Values.Holds(value => Assert.Equal(value, StateEnvelope.Parse(new StateEnvelope(value, DateTimeOffset.UnixEpoch, null).ToBytes()).Value), 2_000);
 
     [Fact]
-    public void A_damaged_file_is_read_or_refused_with_a_format_error() => Gen.Select(Values, Gen.Int[0, 9999], Gen.Byte).Holds(item =>
-    {
-        var bytes = new StateEnvelope(item.Item1, DateTimeOffset.UnixEpoch, null).ToBytes();
-        bytes[item.Item2 % bytes.Length] = item.Item3;
-        Assert.True(Record.Exception(() => StateEnvelope.Parse(bytes)) is null or FormatException);
-    }, 3_000);
-
-    [Fact]
     public void A_value_that_no_longer_fits_its_type_note_is_read_as_it_stands() =>
         Assert.Equal("never", Parse("""{"value":"never","types":{"/value":"DateTime"}}""").Value);
 

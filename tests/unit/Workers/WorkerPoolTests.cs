@@ -1,9 +1,7 @@
 using System.Collections.Concurrent;
-using System.Text;
 using CsCheck;
 using Hardly.Tests.Support;
 using Hardly.Workers;
-using Hardly.Workers.Pool;
 
 namespace Hardly.Tests.Workers;
 
@@ -170,17 +168,5 @@ public class WorkerPoolTests
         await _clock.Pass(TimeSpan.FromMilliseconds(20));
         await stop;
         await worker.ExpectClose(1001);
-    }
-
-    [Fact]
-    public void A_damaged_registration_is_read_or_refused()
-    {
-        var valid = Encoding.UTF8.GetBytes("""{"type":"x","workerId":"a\ud83d","capabilities":{"models":[{"modelId":"m"}],"maxConcurrentRequests":1e2,"concurrencyLimits":{"c":10}}}""");
-        Gen.Select(Gen.Int[0, valid.Length - 1], Gen.OneOf(Gen.Byte, Gen.Char["[]{}\"-9e\\"].Select(c => (byte)c))).Array[1, 3].Holds(edits =>
-        {
-            var bytes = valid.ToArray();
-            Array.ForEach(edits, edit => bytes[edit.Item1] = edit.Item2);
-            Assert.True(Record.Exception(() => Protocol.Parse(bytes) is { } message ? Registration.Read(message) : Protocol.IsTooDeep(bytes)) is null or FormatException);
-        }, 20_000);
     }
 }

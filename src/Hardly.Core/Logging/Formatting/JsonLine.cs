@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Text;
 using System.Text.Json;
 using Hardly.Json;
@@ -15,16 +14,8 @@ internal static class JsonLine
     /// <summary>The flat format's own keys. A context key that is one of these after any leading underscores gets one more.</summary>
     public static readonly HashSet<string> FlatKeys = new(StringComparer.OrdinalIgnoreCase) { "time", "iso", "level", "lvl", "pid", "msg", "correlation", "durationMs", "channel" };
 
-    public static string Format(LogEntry entry, bool flat = false)
-    {
-        var buffer = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(buffer, PlainJsonWriter.Compact))
-        {
-            Write(json, entry, flat);
-        }
-
-        return Encoding.UTF8.GetString(buffer.WrittenSpan);
-    }
+    public static string Format(LogEntry entry, bool flat = false) =>
+        Encoding.UTF8.GetString(JsonBuffer.Write((entry, flat), PlainJsonWriter.Compact, static (json, line) => Write(json, line.entry, line.flat)));
 
     public static void Write(Utf8JsonWriter json, LogEntry entry, bool flat)
     {
@@ -62,7 +53,7 @@ internal static class JsonLine
         json.WriteString("level"u8, entry.Level.Lower());
         json.WritePropertyName("message"u8);
         json.WriteText(entry.Message);
-        json.WriteString("timestamp"u8, IsoTime.Format(entry.Timestamp));
+        json.WriteString("timestamp"u8, IsoTime.Format(entry.Timestamp, stackalloc byte[IsoTime.BufferLength]));
         if (entry.Context.Count > 0)
         {
             json.WritePropertyName("context"u8);
@@ -73,7 +64,7 @@ internal static class JsonLine
     private static void WriteFlat(Utf8JsonWriter json, LogEntry entry)
     {
         json.WriteNumber("time"u8, entry.Timestamp.ToUnixTimeMilliseconds());
-        json.WriteString("iso"u8, IsoTime.Format(entry.Timestamp));
+        json.WriteString("iso"u8, IsoTime.Format(entry.Timestamp, stackalloc byte[IsoTime.BufferLength]));
         json.WriteNumber("level"u8, FlatLevels[(int)entry.Level]);
         json.WriteString("lvl"u8, entry.Level.Lower());
         json.WriteNumber("pid"u8, Environment.ProcessId);

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Net.WebSockets;
+using System.Runtime.CompilerServices;
 using System.Threading.Channels;
 
 namespace Hardly.Workers.Pool;
@@ -58,6 +59,7 @@ internal sealed class Connection : IAsyncDisposable
     }
 
     /// <summary>The next message, valid until the next call; null when the peer has closed or gone. Once we are closing, messages are dropped.</summary>
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<ReadOnlyMemory<byte>?> ReceiveAsync(int maxBytes)
     {
         _received = _received.Capacity > 16 * SmallBuffer ? new(SmallBuffer) : _received;

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Text.Json;
 using Hardly.Json;
 
@@ -44,36 +43,32 @@ internal sealed class WorkItem(string requestId, byte[] payload, WorkOptions opt
             : throw new UnsupportedValueException(ValuePath.Root, $"is past the limit of {Protocol.MaxMessageBytes >> 20} MB for a message. Send a path or a URL instead.");
     }
 
-    public ReadOnlyMemory<byte> ToMessage()
-    {
-        var buffer = new ArrayBufferWriter<byte>(payload.Length + 512);
-        using (var json = new Utf8JsonWriter(buffer, PlainJsonWriter.Compact))
-        {
-            json.WriteStartObject();
-            json.WriteString("type"u8, Protocol.Request);
-            json.WriteString("requestId"u8, requestId);
-            json.WritePropertyName("payload"u8);
-            json.WriteRawValue(payload, skipInputValidation: true);
-            if (options.Model is not null)
-            {
-                json.WriteString("model"u8, options.Model);
-            }
-
-            if (options.Category is not null)
-            {
-                json.WriteString("category"u8, options.Category);
-            }
-
-            json.WriteNumber("attempt"u8, Attempts);
-            json.WriteEndObject();
-        }
-
-        return buffer.WrittenMemory;
-    }
+    public byte[] ToMessage() => JsonBuffer.Write(this, PlainJsonWriter.Compact, static (json, item) => item.WriteMessage(json));
 
     public void Finish(WorkOutcome outcome, object? result, string? error, TimeProvider time)
     {
         IsDone = true;
         onDone(new WorkResult(requestId, outcome, result, error, Worker?.Id, Attempts, FirstSent is { } sent ? time.GetElapsedTime(sent) : TimeSpan.Zero));
+    }
+
+    private void WriteMessage(Utf8JsonWriter json)
+    {
+        json.WriteStartObject();
+        json.WriteString("type"u8, Protocol.Request);
+        json.WriteString("requestId"u8, requestId);
+        json.WritePropertyName("payload"u8);
+        json.WriteRawValue(payload, skipInputValidation: true);
+        if (options.Model is not null)
+        {
+            json.WriteString("model"u8, options.Model);
+        }
+
+        if (options.Category is not null)
+        {
+            json.WriteString("category"u8, options.Category);
+        }
+
+        json.WriteNumber("attempt"u8, Attempts);
+        json.WriteEndObject();
     }
 }

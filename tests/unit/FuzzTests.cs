@@ -4,6 +4,7 @@ using Hardly.Logging;
 using Hardly.Logging.Formatting;
 using Hardly.Logging.Reading;
 using Hardly.State;
+using Hardly.Tests.Support;
 using Hardly.Time;
 using Hardly.Workers;
 using Hardly.Workers.Pool;
@@ -37,18 +38,20 @@ public class FuzzTests
         bytes => Protocol.Parse(bytes) is { } message ? Registration.Read(message) is not null : Protocol.IsTooDeep(bytes));
 
     [Fact]
-    public Task Log_lines() => Fuzz<FormatException>([.. Samples("logs", "*.jsonl").SelectMany(File.ReadAllLines)], bytes =>
+    public async Task Log_lines()
     {
-        if (LogLine.Parse(bytes, out var line) is not null)
+        using var folder = new TempFolder();
+        var path = Path.Combine(folder.Path, "fuzz.jsonl");
+        await Fuzz<FormatException>([.. Samples("logs", "*.jsonl").SelectMany(File.ReadAllLines)], bytes =>
         {
-            return false;
-        }
+            File.Delete(path);
+            File.WriteAllBytes(path, bytes);
 
-        // Most of a record is parsed only when it is read.
-        var record = new LogRecord(line, bytes, "fuzz", data => data);
-        Array.ForEach(typeof(LogRecord).GetProperties(), property => property.GetValue(record));
-        return true;
-    });
+            // Most of a record is parsed only when it is read.
+            using var reader = new LogReader([path], new LogQuery { OnWarning = _ => { } });
+            return reader.Read().SelectMany(record => typeof(LogRecord).GetProperties().Select(property => property.GetValue(record))).ToList().Count > 0;
+        });
+    }
 
     [Fact]
     public Task State_envelopes() => Fuzz<FormatException>([.. Samples("state", "*.json").Select(File.ReadAllText)], bytes => StateEnvelope.Parse(bytes).ToBytes().Length > 0);

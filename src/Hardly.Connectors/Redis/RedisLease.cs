@@ -42,6 +42,9 @@ internal sealed class RedisLease : IStoreLease
 
     public CancellationToken Lost => _lost.Token;
 
+    /// <summary>Whether its holder gave it up in good order.</summary>
+    public bool HasEnded => _released.IsCancellationRequested && !_lost.IsCancellationRequested;
+
     public static async Task<RedisLease?> TryTakeAsync(RedisConnection redis, string key, TimeSpan life, CancellationToken cancellationToken)
     {
         var askedAt = Stopwatch.GetTimestamp();

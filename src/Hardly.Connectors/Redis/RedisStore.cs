@@ -9,8 +9,6 @@ namespace Hardly.Connectors.Redis;
 /// <summary>A store in Redis. The key <c>a/b</c> is the string <c>prefix:{a/b}</c>, and all that belongs to it shares that hash tag.</summary>
 internal sealed class RedisStore : IStore, IThrottleStore, IQueueStore
 {
-    private const int MaxDocumentBytes = 128 * 1024 * 1024;
-
     // KEYS: document, update lock, fences. ARGV: the lock's fence, 'set' or 'remove', content, how long to keep fences, then lease and fence pairs.
     private const string CommitScript = """
         if redis.call('GET', KEYS[2]) ~= ARGV[1] then return -1 end
@@ -53,9 +51,8 @@ internal sealed class RedisStore : IStore, IThrottleStore, IQueueStore
         {
             if (await update(await ReadAsync(key, cancellationToken).ConfigureAwait(false)).ConfigureAwait(false) is { } content)
             {
-                await CommitAsync(key, turn, content.Length <= MaxDocumentBytes
-                    ? content
-                    : throw new StorageException($"'{Locate(key)}' is past the limit of {MaxDocumentBytes >> 20} MB for one key. Spread the data over several keys.")).ConfigureAwait(false);
+                DocumentLimit.Check(Locate(key), content.Length);
+                await CommitAsync(key, turn, content).ConfigureAwait(false);
             }
         }
     }
@@ -129,7 +126,9 @@ internal sealed class RedisStore : IStore, IThrottleStore, IQueueStore
     private async Task<bool> CommitAsync(string key, RedisLease turn, byte[]? content)
     {
         List<RedisValue> values = [turn.Fence, content is null ? "remove" : "set", content ?? [], RedisLease.FenceMemorySeconds];
-        foreach (var lease in LeaseScope.Current.OfType<RedisLease>())
+
+        // A timer that was started under a lease still has it in scope after the block.
+        foreach (var lease in LeaseScope.Current.OfType<RedisLease>().Where(lease => !lease.HasEnded))
         {
             values.AddRange(await lease.RenewAsync(CancellationToken.None).ConfigureAwait(false) ? [lease.Key, lease.Fence] : throw new LeaseLostException($"'{lease.Key}'"));
         }

@@ -55,7 +55,7 @@ internal static partial class SentryEvents
 
         var extra = new Map(entry.Context, StringComparer.Ordinal);
         extra.AddIfPresent("durationMs", entry.Duration?.TotalMilliseconds);
-        extra.AddIfPresent("channel", entry.Channel?.ToString().ToLowerInvariant());
+        extra.AddIfPresent("channel", entry.Channel?.Lower());
         var room = MaxExtraBytes;
         foreach (var (key, value) in extra)
         {

@@ -108,7 +108,7 @@ public sealed class CircuitBreaker : ICircuitBreaker
                 return (new Dictionary<string, object?> { ["failures"] = failures, ["openedAt"] = opens ? IsoTime.Format(_options.TimeProvider.GetUtcNow()) : null }, null);
             }, cancellationToken).ConfigureAwait(false);
         }
-        catch (StorageException error)
+        catch (Exception error) when (error is StorageException or LeaseLostException)
         {
             _options.OnWarning($"The circuit breaker '{Name}' could not note the outcome of a call. {error.Message}");
         }

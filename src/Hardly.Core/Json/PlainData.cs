@@ -30,6 +30,14 @@ internal static class PlainData
         return !repeated;
     }
 
+    public static void AddIfPresent(this Dictionary<string, object?> map, string key, object? value)
+    {
+        if (value is not (null or ""))
+        {
+            map[key] = value;
+        }
+    }
+
     public static bool IsCaseSensitive(Dictionary<string, object?> map) => !ReferenceEquals(map.Comparer, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>A shallow merge into a new map, in which <paramref name="over"/> wins.</summary>

@@ -56,14 +56,6 @@ internal static class StandIns
         return map;
     }
 
-    public static void AddIfPresent(this Dictionary<string, object?> map, string key, object? value)
-    {
-        if (value is not (null or ""))
-        {
-            map[key] = value;
-        }
-    }
-
     private static Dictionary<string, object?> Describe(FileSystemInfo entry)
     {
         var map = new Dictionary<string, object?> { ["name"] = entry.Name, ["fullName"] = entry.FullName, ["exists"] = entry.Exists };

@@ -35,6 +35,9 @@ internal static class ProcessLifetime
     /// <summary>Set by a host that handles signals itself, and calls <see cref="RequestGracefulStop"/> and <see cref="Flush"/>.</summary>
     public static bool HostHandlesSignals { get; set; }
 
+    /// <summary>Whether this is PowerShell, which deals with Ctrl+C and then exits in the usual way, if at all.</summary>
+    public static bool IsInShell { get; set; }
+
     /// <summary>Whether Ctrl+C ends this process, as it does one that runs a single script. Its exit code then says so.</summary>
     public static bool InterruptEndsProcess { get; set; }
 
@@ -80,7 +83,7 @@ internal static class ProcessLifetime
         lock (Gate)
         {
             Registrations.Add(registration);
-            if (Registrations.Count == 1 && !HostHandlesSignals)
+            if (s_signals.Length == 0 && !HostHandlesSignals)
             {
                 // On Windows, .NET raises the first two for the shutdown and console-close events.
                 s_signals = Array.ConvertAll([PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGINT], signal => PosixSignalRegistration.Create(signal, OnSignal));
@@ -94,9 +97,11 @@ internal static class ProcessLifetime
     {
         lock (Gate)
         {
-            if (Registrations.Remove(registration) && Registrations.Count == 0)
+            // On Windows, removing a handler waits for one that is running, which OnSignal may do until the end.
+            if (Registrations.Remove(registration) && Registrations.Count == 0 && !OperatingSystem.IsWindows())
             {
                 Array.ForEach(s_signals, signal => signal.Dispose());
+                s_signals = [];
             }
         }
     }
@@ -107,6 +112,11 @@ internal static class ProcessLifetime
         {
             // The shell acts on it. This only notes it for the exit code.
             s_interrupted |= Newest(Stage.StopGracefully).Count + Newest(Stage.CleanUp).Count > 0;
+            if (!IsInShell)
+            {
+                // .NET ends a plain program on Ctrl+C with no exit event.
+                Flush();
+            }
         }
         else if (s_terminations == 0 && (context.Signal == PosixSignal.SIGTERM || OperatingSystem.IsWindows()) && RequestGracefulStop())
         {
@@ -136,7 +146,7 @@ internal static class ProcessLifetime
         Flush();
 
         // A script that was stopped for its clean-up ends as if all were well, and may get here before the signal does.
-        if (s_terminations > 0)
+        if (s_terminations > 0 && IsInShell)
         {
             Environment.ExitCode = TerminatedExitCode;
         }

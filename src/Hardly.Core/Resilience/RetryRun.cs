@@ -63,7 +63,8 @@ internal sealed class RetryRun<T>(Func<CancellationToken, ValueTask<T>> operatio
             _lastFailure = failure;
             if (options.Throttle is not null && options.RetryAfter?.Invoke(failure) is { } asked && asked > TimeSpan.Zero)
             {
-                await options.Throttle.HoldAsync(asked < options.MaxRetryAfter ? asked : options.MaxRetryAfter, stop).ConfigureAwait(false);
+                // The operation's own failure is what counts. A store that stays away fails the next wait.
+                await options.Throttle.HoldAsync(asked < options.MaxRetryAfter ? asked : options.MaxRetryAfter, stop).AsTask().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
 
             throw;

@@ -43,6 +43,9 @@ public static class TransientErrors
     {
         SocketException socket => Judge(socket.SocketErrorCode),
         HttpRequestException { StatusCode: { } status } => JudgeStatus((int)status),
+
+        // A handshake that was cut off, unlike a certificate that was refused.
+        HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError, InnerException: IOException } => Transience.Transient,
         HttpRequestException http => Judge(http.HttpRequestError),
         HttpIOException http => Judge(http.HttpRequestError),
         WebException { Response: HttpWebResponse response } => JudgeStatus((int)response.StatusCode),

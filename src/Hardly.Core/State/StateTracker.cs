@@ -13,6 +13,8 @@ namespace Hardly.State;
 /// </summary>
 public sealed class StateTracker : IAsyncDisposable
 {
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromSeconds(5);
+
     private readonly object _gate = new();
     private readonly SemaphoreSlim _storeTurn = new(1);
     private readonly ConcurrentQueue<StateEvent> _events = new();
@@ -66,13 +68,12 @@ public sealed class StateTracker : IAsyncDisposable
         var value = await _state.GetAsync(Key, options, cancellationToken).ConfigureAwait(false);
         lock (_gate)
         {
-            _value = value;
+            (_value, _loaded) = (value, true);
             ClearPendingSave();
         }
 
         // An update that changes nothing shows now, not at the first save, whether the store can be written.
         await _store.UpdateAsync(Key, _ => default, cancellationToken).ConfigureAwait(false);
-        _loaded = true;
         _state.Raise(LogLevel.Debug, Key, "Loaded the state.");
     }, cancellationToken);
 
@@ -156,7 +157,7 @@ public sealed class StateTracker : IAsyncDisposable
             await work().ConfigureAwait(false);
             (IsPersistent, _outageReported) = (true, false);
         }
-        catch (StorageException error)
+        catch (Exception error) when (error is StorageException or LeaseLostException)
         {
             if (!_outageReported)
             {
@@ -164,6 +165,10 @@ public sealed class StateTracker : IAsyncDisposable
             }
 
             (IsPersistent, _outageReported) = (false, true);
+            if (Volatile.Read(ref _pendingSave) is not null)
+            {
+                _debounce.Change(RetryDelay, Timeout.InfiniteTimeSpan);
+            }
         }
         finally
         {

@@ -23,7 +23,7 @@ internal static class AtomicFile
 
         // One fixed name, so that what a killed writer leaves is cleared by the next.
         var temporary = Beside(target.FullName, "tmp");
-        File.Delete(temporary);
+        SharingViolations.Retry(() => File.Delete(temporary));
         try
         {
             using (var file = OperatingSystem.IsWindows() ? CreateOnWindows(temporary, target) : CreateOnUnix(temporary, target))
@@ -32,11 +32,7 @@ internal static class AtomicFile
                 file.Flush(flushToDisk: true);
             }
 
-            SharingViolations.Retry(() =>
-            {
-                File.Move(temporary, target.FullName, overwrite: true);
-                return true;
-            });
+            SharingViolations.Retry(() => File.Move(temporary, target.FullName, overwrite: true));
         }
         catch
         {
@@ -47,7 +43,7 @@ internal static class AtomicFile
 
     public static void Delete(string path)
     {
-        File.Delete(path);
+        SharingViolations.Retry(() => File.Delete(path));
         File.Delete(Beside(path, "tmp"));
     }
 

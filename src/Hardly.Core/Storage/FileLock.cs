@@ -67,10 +67,26 @@ internal sealed class FileLock : IStoreLease, IDisposable
         return ValueTask.CompletedTask;
     }
 
-    // With exactly these options .NET takes flock on Unix, and checks that the last holder has not deleted the file meanwhile.
-    private static SafeFileHandle Open(string path) => LockingIsDisabled()
-        ? throw new StorageException("File locking is turned off in this process, so updates could be lost. Unset DOTNET_SYSTEM_IO_DISABLEFILELOCKING.")
-        : File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.Read, FileShare.None, FileOptions.DeleteOnClose);
+    private static SafeFileHandle Open(string path)
+    {
+        if (LockingIsDisabled())
+        {
+            throw new StorageException("File locking is turned off in this process, so updates could be lost. Unset DOTNET_SYSTEM_IO_DISABLEFILELOCKING.");
+        }
+
+        // With exactly these options .NET takes flock on Unix, and checks that the last holder has not deleted the file meanwhile.
+        SafeFileHandle OpenFor(FileAccess access) => File.OpenHandle(path, FileMode.OpenOrCreate, access, FileShare.None, FileOptions.DeleteOnClose);
+        try
+        {
+            // NFS locks only a file that is open for writing.
+            return OpenFor(FileAccess.ReadWrite);
+        }
+        catch (UnauthorizedAccessException)
+        {
+            // It is another user's.
+            return OpenFor(FileAccess.Read);
+        }
+    }
 
     private static bool LockingIsDisabled() => !OperatingSystem.IsWindows()
         && Environment.GetEnvironmentVariable("DOTNET_SYSTEM_IO_DISABLEFILELOCKING")?.ToUpperInvariant() is "1" or "TRUE";

@@ -4,7 +4,6 @@ namespace Hardly.Storage;
 public sealed class FileStore : IStore
 {
     private const string Extension = ".json";
-    private const int MaxDocumentBytes = 128 * 1024 * 1024;
 
     /// <summary>Opens a store in <paramref name="directory"/>, or else in <see cref="DefaultDirectory"/>.</summary>
     public FileStore(string? directory = null) => Directory = Path.GetFullPath(directory ?? DefaultDirectory);
@@ -30,7 +29,7 @@ public sealed class FileStore : IStore
         using var held = await FileLock.TakeAsync(AtomicFile.Beside(path, "lock"), cancellationToken).ConfigureAwait(false);
         if (await update(Read(path)).ConfigureAwait(false) is { } content)
         {
-            CheckSize(path, content.Length);
+            DocumentLimit.Check(path, content.Length);
             Guard("write", path, () => AtomicFile.Write(path, content));
         }
     }
@@ -101,8 +100,8 @@ public sealed class FileStore : IStore
     {
         try
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-            CheckSize(path, file.Length);
+            using var file = SharingViolations.Retry(() => new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0));
+            DocumentLimit.Check(path, file.Length);
             var content = new byte[file.Length];
             file.ReadExactly(content);
             return content;
@@ -114,14 +113,6 @@ public sealed class FileStore : IStore
         catch (Exception error) when (StorageException.IsFileFault(error))
         {
             throw StorageException.ForFile("read", path, error);
-        }
-    }
-
-    private static void CheckSize(string path, long length)
-    {
-        if (length > MaxDocumentBytes)
-        {
-            throw new StorageException($"'{path}' is past the limit of {MaxDocumentBytes >> 20} MB for one key. Spread the data over several keys.");
         }
     }
 

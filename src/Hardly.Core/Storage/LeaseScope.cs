@@ -13,7 +13,7 @@ internal sealed class LeaseScope : IDisposable
 
     public static ImmutableList<IStoreLease> Current => Leases.Value ?? [];
 
-    /// <summary>Runs work under a lease. If the lease is lost, that is the outcome, however the work ends.</summary>
+    /// <summary>Runs work under a lease. If the lease is lost, work that finishes or is cancelled ends in a <see cref="LeaseLostException"/>.</summary>
     /// <exception cref="LeaseLostException">The lease was lost.</exception>
     public static async ValueTask<T> RunAsync<T>(IStoreLease lease, string guarded, Func<ValueTask<T>> work)
     {

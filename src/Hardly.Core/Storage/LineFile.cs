@@ -37,7 +37,7 @@ internal sealed class LineFile(string path) : IDisposable
                 Dispose();
                 _openedAt = Environment.TickCount64;
                 _handle = new AppendHandle(Path);
-                _linkTarget = _info.ResolveLinkTarget(returnFinalTarget: true) as FileInfo;
+                _linkTarget = FindLinkTarget();
                 _expectedLength = CurrentLength();
                 (_encoding, var torn) = Inspect();
                 if (torn)
@@ -66,6 +66,19 @@ internal sealed class LineFile(string path) : IDisposable
     {
         _handle?.Dispose();
         _handle = null;
+    }
+
+    private FileInfo? FindLinkTarget()
+    {
+        try
+        {
+            return _info.ResolveLinkTarget(returnFinalTarget: true) as FileInfo;
+        }
+        catch (FileNotFoundException)
+        {
+            // Another process has just rotated it. The handle is still good, and the line goes to the archive.
+            return null;
+        }
     }
 
     private long CurrentLength()

@@ -30,4 +30,10 @@ internal static class SharingViolations
             }
         }
     }
+
+    public static void Retry(Action work) => Retry(() =>
+    {
+        work();
+        return true;
+    });
 }

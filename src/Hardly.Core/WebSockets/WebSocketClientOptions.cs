@@ -46,6 +46,9 @@ public sealed record WebSocketClientOptions
     /// <summary>The address without its query and user, which may be secret.</summary>
     internal string ShownUrl => Url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
 
+    /// <summary>The address without its query. A record would print that, and it may hold a token.</summary>
+    public override string ToString() => ShownUrl;
+
     private static TimeSpan Positive(TimeSpan value)
     {
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(value, TimeSpan.Zero);

@@ -5,5 +5,5 @@ namespace Hardly.Workers;
 /// <param name="Waiting">The jobs that no worker has yet.</param>
 /// <param name="Running">The jobs that workers have now.</param>
 /// <param name="Dead">The jobs that were given up.</param>
-/// <param name="OldestAge">How long the oldest waiting job has waited.</param>
+/// <param name="OldestAge">The age of the oldest job that is waiting or running.</param>
 public sealed record QueueStatus(string Queue, long Waiting, long Running, long Dead, TimeSpan OldestAge);

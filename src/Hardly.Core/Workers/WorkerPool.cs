@@ -19,7 +19,7 @@ public sealed partial class WorkerPool : IAsyncDisposable
     /// <summary>Creates an empty pool.</summary>
     public WorkerPool(WorkerPoolOptions options)
     {
-        _options = options;
+        _options = options with { HeartbeatTimeout = Timers.Clamp(options.HeartbeatTimeout) };
         _dispatcher = new Dispatcher(options.TimeProvider);
         var period = Timers.Clamp(options.HealthCheckInterval);
         _healthCheck = options.TimeProvider.CreateTimer(_ => CheckHealth(), null, period, period);

@@ -30,7 +30,11 @@ internal sealed class ScriptRun(RunSettings settings, StopSignals signals, Strea
         }
 
         var closed = session.CloseAsync();
-        Wait(closed, Left, signals.Received);
+        if (!Wait(closed, Left ?? settings.Timeout, signals.Received) && Left is null)
+        {
+            _sinceTimeout = Stopwatch.StartNew();
+        }
+
         if (Wait(closed, Left, default))
         {
             return (cutShort ?? script.Result, false);
@@ -38,7 +42,7 @@ internal sealed class ScriptRun(RunSettings settings, StopSignals signals, Strea
 
         var what = script.IsCompleted ? "The clean-up did not finish" : "The script did not stop";
         log.Report(LogLevel.Error, $"{what} within the grace period of {Duration.Format(settings.Grace)}, so the process ends around it.");
-        return (cutShort ?? signals.ExitCode, true);
+        return (cutShort ?? (_sinceTimeout is null ? signals.ExitCode : ExitCodes.TimedOut), true);
     }
 
     private static TimeSpan Max(TimeSpan first, TimeSpan second) => first > second ? first : second;

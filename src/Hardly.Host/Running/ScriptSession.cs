@@ -1,10 +1,10 @@
 using System.Management.Automation;
 using System.Management.Automation.Runspaces;
-using System.Reflection;
 using Hardly.Host.Terminal;
 using Hardly.Lifetime;
 using Hardly.Logging;
 using Hardly.PowerShell.Hosting;
+using Hardly.PowerShell.Scripting;
 
 namespace Hardly.Host.Running;
 
@@ -119,11 +119,7 @@ internal sealed class ScriptSession
         Runspace.DefaultRunspace = _runspace;
         _log.BecomeDefault(RunspaceContext.Current.Loggers);
         Runspace.DefaultRunspace = null;
-
-        // The switch that pwsh -File sets. Without it, `exit 3` cannot be told from a last program that returned 3.
-        const BindingFlags Internal = BindingFlags.Instance | BindingFlags.NonPublic;
-        var engine = typeof(Runspace).GetProperty("ExecutionContext", Internal)!.GetValue(_runspace)!;
-        engine.GetType().GetProperty("ScriptCommandProcessorShouldRethrowExit", Internal)!.SetValue(engine, true);
+        EngineInternals.ReportExitToHost(_runspace);
     }
 
     private int ExitCodeOf(IAsyncResult invocation)

@@ -1,5 +1,6 @@
 using System.Management.Automation;
 using System.Management.Automation.Language;
+using Hardly.PowerShell.Scripting;
 
 namespace Hardly.Host.Running;
 
@@ -16,6 +17,7 @@ internal static class StandardInput
         }
 
         var lines = new PSDataCollection<object>();
+        EngineInternals.ReleaseWhenRead(lines);
         new Thread(() =>
         {
             while (Console.In.ReadLine() is { } line)

@@ -19,6 +19,8 @@ public sealed class InvokeThrottleCommand : HardlyCmdlet
     [Parameter(ValueFromPipeline = true)]
     public PSObject? InputObject { get; set; }
 
+    private protected override bool ErrorsEndScript => true;
+
     private protected override void Process()
     {
         using (Caller.BecomeWaiter())

@@ -97,7 +97,7 @@ internal sealed class RunspaceExit(Runspace runspace, HostTerminal terminal)
     /// </summary>
     private bool IsSafeFromDisposal()
     {
-        var isSafe = Thread.CurrentThread.Name != "ConsoleHost.HandleBreak";
+        var isSafe = !EngineInternals.IsBreakThread;
         if (!isSafe)
         {
             EngineInternals.WhileReopened(runspace, _opened!, () => isSafe = SpinWait.SpinUntil(() => Volatile.Read(ref _closers) > 1, CloseDeadline));

@@ -8,6 +8,7 @@ public sealed class ModuleInitializer : IModuleAssemblyInitializer
     /// <summary>Notes the host, so that other runspaces can borrow its console. That also loads Core, whose types scripts name.</summary>
     public void OnImport()
     {
+        ProcessLifetime.IsInShell = true;
         ProcessLifetime.InterruptEndsProcess |= RunspaceContext.Current.Terminal.IsConsole && RunsOneScript(Environment.GetCommandLineArgs());
     }
 

@@ -8,7 +8,6 @@ public abstract partial class ServiceJob
     private static readonly TimeSpan FirstAttemptDeadline = TimeSpan.FromSeconds(30);
 
     private readonly TaskCompletionSource<string?> _firstAttempt = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private Exception? _connectionFailure;
 
     /// <summary>
     /// Whether the cmdlet that starts the service waits for its first attempt to connect and throws its failure,
@@ -41,14 +40,6 @@ public abstract partial class ServiceJob
             BeginStop();
             _session.Services.Remove(this);
             throw;
-        }
-    }
-
-    private void ThrowIfFailed()
-    {
-        if (_connectionFailure is not null)
-        {
-            throw _connectionFailure;
         }
     }
 

@@ -17,11 +17,12 @@ public abstract partial class ServiceJob : Job
     private readonly RunspaceContext _session;
     private volatile HardlyCmdlet? _waiter;
     private Task? _run;
+    private Exception? _failure;
     private int _stopBegun;
     private long _dropped;
 
     private protected ServiceJob(HardlyCmdlet starter, string kind, string? name)
-        : base(starter.MyInvocation.Line.Trim())
+        : base(starter.MyInvocation.MyCommand.Name) // Not its line, which may hold a token.
     {
         _session = starter.Session;
         PSJobTypeName = "Hardly" + kind;
@@ -47,12 +48,13 @@ public abstract partial class ServiceJob : Job
 
     private protected virtual TimeSpan GracePeriod => TimeSpan.FromSeconds(10);
 
+    /// <summary>A block that stops its own service would wait for itself, and so would a command after it in a <c>-Wait</c> pipeline.</summary>
+    private bool CanWaitHere => !BackgroundRunspace.IsRunningFor(this) && _waiter?.Caller.IsCurrent != true;
+
     public override void StopJob()
     {
         BeginStop();
-
-        // A block that stops its own service would wait for itself.
-        if (!BackgroundRunspace.IsRunningFor(this))
+        if (CanWaitHere)
         {
             _ended.Task.Wait();
         }
@@ -114,7 +116,7 @@ public abstract partial class ServiceJob : Job
     internal void Stop(HardlyCmdlet cmdlet)
     {
         BeginStop();
-        if (!BackgroundRunspace.IsRunningFor(this))
+        if (CanWaitHere)
         {
             cmdlet.Caller.Wait(_ended.Task.WaitAsync(cmdlet.Cancellation));
         }
@@ -180,8 +182,8 @@ public abstract partial class ServiceJob : Job
         catch (Exception error)
         {
             state = JobState.Failed;
-            _connectionFailure = IsConnection ? error : null;
-            if (!IsConnection || _waiter is null)
+            _failure = error;
+            if (_waiter is null)
             {
                 Write(ErrorRecords.From(error));
             }
@@ -191,6 +193,14 @@ public abstract partial class ServiceJob : Job
         _session.Release(this);
         SetJobState(state);
         _ended.SetResult();
+    }
+
+    private void ThrowIfFailed()
+    {
+        if (_failure is not null)
+        {
+            throw ErrorRecords.IsKnown(_failure) ? _failure : ErrorRecords.Thrown(_failure);
+        }
     }
 
     private bool Keep<T>(PSDataCollection<T> stream, T record)

@@ -30,6 +30,10 @@ internal sealed class ServiceRegistry
         }
     }
 
+    /// <summary>The services of some names, or without names those that are running.</summary>
+    public List<T> Select<T>(string[]? names, string kind)
+        where T : ServiceJob => names?.SelectMany(name => Find<T>(name, kind)).Distinct().ToList() ?? All<T>().FindAll(service => service.IsRunning);
+
     /// <summary>Finds services by name or wildcard. A plain name that matches none is an error.</summary>
     public List<T> Find<T>(string name, string kind)
         where T : ServiceJob

@@ -20,7 +20,7 @@ public sealed class AddWebSocketEndpointCommand : WebCmdlet
     [Parameter]
     public ScriptBlock? OnClose { get; set; }
 
-    [Parameter, ValidateNotNullOrEmpty]
+    [Parameter, ValidateNotNullOrEmpty, Alias("CorsOrigin")]
     public string[] AllowedOrigin { get; set; } = [];
 
     [Parameter, ValidateRange(1, WebLimits.LargestBodyBytes)]

@@ -9,8 +9,5 @@ public sealed class GetPollerCommand : HardlyCmdlet
     [Parameter(Position = 0), ValidateNotNullOrEmpty, SupportsWildcards, ArgumentCompleter(typeof(PollerNames))]
     public string[]? Name { get; set; }
 
-    private protected override void Process() => WriteObject(
-        Name?.SelectMany(name => Session.Services.Find<PollerJob>(name, PollerJob.Kind)).Distinct().ToList()
-            ?? Session.Services.All<PollerJob>().FindAll(poller => poller.IsRunning),
-        enumerateCollection: true);
+    private protected override void Process() => WriteObject(Session.Services.Select<PollerJob>(Name, PollerJob.Kind), enumerateCollection: true);
 }

@@ -1,4 +1,16 @@
 namespace Hardly.PowerShell.Polling;
 
 /// <summary>A change that a poller saw.</summary>
-public sealed record PollChange(object? Current, object? Previous, DateTimeOffset Timestamp, string[] ChangedPaths);
+public sealed class PollChange
+{
+    internal PollChange(object? current, object? previous, DateTimeOffset timestamp, string[] changedPaths) =>
+        (Current, Previous, Timestamp, ChangedPaths) = (current, previous, timestamp, changedPaths);
+
+    public object? Current { get; }
+
+    public object? Previous { get; }
+
+    public DateTimeOffset Timestamp { get; }
+
+    public string[] ChangedPaths { get; }
+}

@@ -120,13 +120,7 @@ internal static class Blocks
     {
         IReadOnlyList<object?> output = [];
         var session = EngineInternals.SessionOf(block);
-        watch.During(session, () => ErrorTap.During(() => output = Invoke(CollectScript, block, arguments, watch.Preferences(session)), record =>
-        {
-            if (watch.IsFailure(record))
-            {
-                throw ErrorRecords.Thrown(record);
-            }
-        }));
+        watch.During(session, () => output = Invoke(CollectScript, block, arguments, watch.Preferences(session)));
         return output;
     }
 

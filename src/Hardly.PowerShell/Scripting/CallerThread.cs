@@ -24,6 +24,8 @@ internal sealed class CallerThread(Thread thread) : IBlockRunner
     /// <summary>The thread that waits for the task that is running here, if it has said so with <see cref="BecomeWaiter"/>.</summary>
     public static CallerThread? Waiter => CurrentWaiter.Value;
 
+    public bool IsCurrent => thread == Thread.CurrentThread;
+
     public CancellationToken Cancellation => _cancellation.Token;
 
     /// <summary>Waits inside a method that a script called. No cmdlet is there to hear of Ctrl+C, so this looks for it.</summary>
@@ -106,7 +108,7 @@ internal sealed class CallerThread(Thread thread) : IBlockRunner
 
     public async ValueTask<T> RunAsync<T>(Func<T> work)
     {
-        if (thread == Thread.CurrentThread)
+        if (IsCurrent)
         {
             return Execute(work);
         }

@@ -21,6 +21,15 @@ internal static class EngineInternals
     /// <summary>The session state (global, or a module's) in which a block looks up names. One made from text has the current one.</summary>
     public static SessionState SessionOf(ScriptBlock block) => (SessionState)BlockSession.GetValue(block)!;
 
+    /// <summary>Whether this is the thread on which pwsh deals with Ctrl+C.</summary>
+    public static bool IsBreakThread => Thread.CurrentThread.Name == "ConsoleHost.HandleBreak";
+
+    /// <summary>Sets the switch that <c>pwsh -File</c> sets. Without it, <c>exit 3</c> cannot be told from a last program that returned 3.</summary>
+    public static void ReportExitToHost(Runspace runspace) => Set(Get(runspace, "ExecutionContext")!, "ScriptCommandProcessorShouldRethrowExit", true);
+
+    /// <summary>Makes a pipeline's input let go of each item once it has been read.</summary>
+    public static void ReleaseWhenRead(PSDataCollection<object> input) => Set(input, "ReleaseOnEnumeration", true);
+
     public static ScriptBlock CreateIn(SessionState session, string script)
     {
         var block = ScriptBlock.Create(script);

@@ -1,5 +1,6 @@
 using System.Collections.ObjectModel;
 using System.Runtime.ExceptionServices;
+using Hardly.PowerShell.Hosting;
 
 namespace Hardly.PowerShell.Scripting;
 
@@ -29,16 +30,25 @@ internal sealed class ErrorTap(Action<ErrorRecord> take) : Collection<PSObject>
 
     protected override void InsertItem(int index, PSObject item)
     {
+        if (item?.BaseObject is not ErrorRecord record)
+        {
+            return;
+        }
+
+        if (_failure is not null)
+        {
+            // This comes from a finally block, which must be allowed to finish.
+            RunspaceContext.Current.Terminal.Show(record);
+            return;
+        }
+
         try
         {
-            if (item?.BaseObject is ErrorRecord record)
-            {
-                take(record);
-            }
+            take(record);
         }
         catch (Exception error)
         {
-            _failure ??= ExceptionDispatchInfo.Capture(error);
+            _failure = ExceptionDispatchInfo.Capture(error);
             throw new PipelineStoppedException();
         }
     }

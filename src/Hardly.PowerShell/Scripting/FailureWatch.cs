@@ -58,7 +58,7 @@ internal sealed class FailureWatch(IReadOnlyCollection<int>? successCodes)
         return false;
     }
 
-    /// <summary>Runs <paramref name="call"/>, and throws for the first bad exit code in it.</summary>
+    /// <summary>Runs <paramref name="call"/>, and throws at its first error, or afterwards for its first bad exit code.</summary>
     public void During(SessionState session, Action call)
     {
         var outer = t_innermost;
@@ -71,7 +71,13 @@ internal sealed class FailureWatch(IReadOnlyCollection<int>? successCodes)
 
         try
         {
-            call();
+            ErrorTap.During(call, record =>
+            {
+                if (IsFailure(record))
+                {
+                    throw ErrorRecords.Thrown(record);
+                }
+            });
         }
         catch (RuntimeException error) when (error.ErrorRecord.FullyQualifiedErrorId == "ProgramExitedWithNonZeroCode" && _lastExit is not null)
         {

@@ -49,7 +49,15 @@ internal sealed class ScriptCapture
     {
         _bequeath(Runspace.DefaultRunspace);
         var session = EngineInternals.CurrentSession;
-        session.Path.SetLocation(WildcardPattern.Escape(_location));
+        if (Directory.Exists(_location))
+        {
+            session.Path.SetLocation(WildcardPattern.Escape(_location));
+        }
+        else
+        {
+            RunspaceContext.Current.Terminal.Warn($"The folder '{_location}' is gone, so background blocks that were given there run in '{session.Path.CurrentLocation}'.");
+        }
+
         foreach (var module in _modules)
         {
             ScriptBlock.Create("Import-Module $args[0] -Global -DisableNameChecking -ErrorAction Stop").Invoke(module);
@@ -89,7 +97,7 @@ internal sealed class ScriptCapture
                 return Array.ConvertAll(items, Replace);
             case IDictionary { IsSynchronized: false } table and (Hashtable or System.Collections.Specialized.OrderedDictionary)
                 when table.Values.Cast<object?>().Any(item => Bare(item) is ScriptBlock):
-                var copy = new System.Collections.Specialized.OrderedDictionary(StringComparer.OrdinalIgnoreCase);
+                var copy = table is Hashtable plain ? (IDictionary)plain.Clone() : new System.Collections.Specialized.OrderedDictionary(StringComparer.OrdinalIgnoreCase);
                 foreach (DictionaryEntry entry in table)
                 {
                     copy[entry.Key] = Replace(entry.Value);
@@ -118,6 +126,7 @@ internal sealed class ScriptCapture
     private static bool TakesUsing(CommandAst command) => command.GetCommandName()?.ToUpperInvariant() switch
     {
         "INVOKE-COMMAND" or "ICM" or "START-JOB" or "SAJB" or "START-THREADJOB" => true,
+        "CONNECT-HARDLYWEBSOCKET" or "ADD-HARDLYROUTE" or "ADD-HARDLYWEBSOCKETENDPOINT" or "REGISTER-HARDLYMESSAGEHANDLER" or "NEW-HARDLYSCRIPTSINK" or "NEW-HARDLYUPDATER" => true,
         "FOREACH-OBJECT" or "FOREACH" or "%" => command.CommandElements.OfType<CommandParameterAst>()
             .Any(parameter => parameter.ParameterName.StartsWith("pa", StringComparison.OrdinalIgnoreCase)),
         var name => name?.StartsWith("START-HARDLY", StringComparison.Ordinal) == true,

@@ -20,7 +20,7 @@ public sealed class TrackedState : IDisposable
     private readonly Reporter _reporter;
     private readonly BackgroundHandler? _onEvent;
     private readonly Runspace? _migrationRunspace;
-    private readonly bool _autoSaves;
+    private readonly IDisposable? _exitHook;
     private CallerThread? _loader;
     private object? _value;
     private bool _loaded;
@@ -38,9 +38,9 @@ public sealed class TrackedState : IDisposable
             OnEvent = OnEvent,
         });
         _onEvent = cmdlet.OnEvent is null ? null : new BackgroundHandler(cmdlet.OnEvent, "-OnEvent", _reporter);
-        _autoSaves = cmdlet.AutoSave is not null;
-        if (_autoSaves)
+        if (cmdlet.AutoSave is not null)
         {
+            _exitHook = ProcessLifetime.BeforeExit(KeepEditsInPlace);
             _session.Own(this);
         }
     }
@@ -88,8 +88,9 @@ public sealed class TrackedState : IDisposable
     /// <summary>Writes a pending save, and closes the runspace of <c>-OnEvent</c>.</summary>
     public void Dispose()
     {
-        if (_autoSaves && _loaded)
+        if (_exitHook is not null)
         {
+            _exitHook.Dispose();
             KeepEditsInPlace();
         }
 
@@ -111,7 +112,7 @@ public sealed class TrackedState : IDisposable
         {
             Change(() =>
             {
-                if (ScriptValues.ToData(_value) is var edited && Differences.Between(_tracker.Value, edited).Count > 0)
+                if (_loaded && ScriptValues.ToData(_value) is var edited && Differences.Between(_tracker.Value, edited).Count > 0)
                 {
                     _tracker.Set(edited);
                 }

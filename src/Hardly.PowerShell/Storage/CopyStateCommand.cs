@@ -40,7 +40,7 @@ public sealed class CopyStateCommand : HardlyCmdlet
         }
     }
 
-    private IStore Open(object given) => ScriptValues.Unwrap(given) switch
+    private IStore Open(object given) => (Secret.TextOf(given) ?? ScriptValues.Unwrap(given)) switch
     {
         IStore store => store,
         string url when Stores.IsRedisUrl(url) => Stores.OpenRedis(new RedisSettings { Address = url }),

@@ -1,6 +1,5 @@
 using System.Collections;
 using System.Globalization;
-using System.Security;
 using Hardly.PowerShell.Values;
 using Hardly.WebSockets;
 
@@ -17,12 +16,12 @@ internal static class ScriptTokens
             throw new FormatException(FormattableString.Invariant($"-GetToken must output one token, and gave {output.Count(item => item is not null)} values."));
         }
 
-        if (SecretText(only) is { } text)
+        if (Secret.TextOf(only) is { } text)
         {
             return new(text);
         }
 
-        var token = SecretText(Field(only, "Token", "AccessToken", "access_token")) ?? throw new FormatException("-GetToken must output a string, or an object with Token and ExpiresAt.");
+        var token = Secret.TextOf(Field(only, "Token", "AccessToken", "access_token")) ?? throw new FormatException("-GetToken must output a string, or an object with Token and ExpiresAt.");
         return new(token, (Field(only, "ExpiresAt", "ExpiresOn"), Field(only, "ExpiresIn", "expires_in")) switch
         {
             ({ } time, _) => ToTime(time),
@@ -32,7 +31,7 @@ internal static class ScriptTokens
     }
 
     public static Dictionary<string, string> ReadHeaders(IDictionary? headers) => (headers?.Keys.Cast<object>() ?? []).ToDictionary(
-        name => LanguagePrimitives.ConvertTo<string>(name), name => SecretText(headers![name]) ?? LanguagePrimitives.ConvertTo<string>(headers[name]));
+        name => LanguagePrimitives.ConvertTo<string>(name), name => Secret.TextOf(headers![name]) ?? LanguagePrimitives.ConvertTo<string>(headers[name]));
 
     private static DateTimeOffset ToTime(object value) => value switch
     {
@@ -45,14 +44,6 @@ internal static class ScriptTokens
     };
 
     private static object? Bare(object? value) => value is PSObject wrapper ? wrapper.BaseObject : value;
-
-    private static string? SecretText(object? value) => Bare(value) switch
-    {
-        string text => text,
-        SecureString text => new Secret(text).Text,
-        PSCredential credential => new Secret(credential).Text,
-        _ => null,
-    };
 
     private static object? Field(object source, params string[] names) => names
         .Select(name => Bare(Bare(source) is IDictionary table ? table[name] : PSObject.AsPSObject(source).Properties[name]?.Value))

@@ -5,13 +5,12 @@ namespace Hardly.PowerShell.Workers;
 public sealed class GetWorkerServerCommand : HardlyCmdlet
 {
     [Parameter(Position = 0), ValidateNotNullOrEmpty, SupportsWildcards]
-    public string? Name { get; set; }
+    public string[]? Name { get; set; }
 
     [Parameter]
     public int? Port { get; set; }
 
     private protected override void Process() => WriteObject(
-        (Name is null ? Session.Services.All<WorkerServerJob>().FindAll(server => server.IsRunning) : Session.Services.Find<WorkerServerJob>(Name, WorkerServerJob.Kind))
-            .FindAll(server => Port is null || server.Port == Port),
+        Session.Services.Select<WorkerServerJob>(Name, WorkerServerJob.Kind).FindAll(server => Port is null || server.Port == Port),
         enumerateCollection: true);
 }

@@ -78,12 +78,7 @@ public sealed class StartWorkerServerCommand : HardlyCmdlet
 
     private protected override void Process()
     {
-        // A secret that failed to load must not open the server.
-        if (AuthToken?.Text.Trim() == "")
-        {
-            throw new UsageException("EmptyAuthToken", "-AuthToken is empty. Give a token, or leave the parameter out.");
-        }
-
+        AuthToken?.CheckAsAuthToken();
         var server = new WorkerServerJob(this);
         server.Open(this);
         server.Launch(this, Wait);

@@ -93,6 +93,10 @@ Describe 'hardly run' {
         $root = Get-RepositoryRoot
         (Start-Program "$root/artifacts/host-7.4/hardly", run, --no-import, $script, $root | Wait-Script).Lines | Should -Be '4 8 0', 'cycle'
     }
+
+    It 'ends a teardown that hangs past the time-out' {
+        (Invoke-Hardly run, --timeout, 5s, --grace, 1s, (Save-Script '$null = Register-HardlyTeardown { Start-Sleep 300 }')).ExitCode | Should -Be 124
+    }
 }
 
 Describe 'hardly unit' {

@@ -5,7 +5,7 @@ Describe 'New-HardlyMqttSink' -Skip:(-not (Find-Mosquitto)) {
 
     It 'publishes in order with MQTT <Protocol> at QoS <QoS>' -ForEach @{ Protocol = '5'; QoS = 1 }, @{ Protocol = '3.1.1'; QoS = 2 } {
         $broker = Start-Broker
-        $log = Send-Through (New-HardlyMqttSink $broker.Url 'app/{level}' -Protocol $Protocol -QoS $QoS) { param($log) 1..250 | ForEach-Object { $log.Warn("$_") } }
+        $log = Send-Through (New-HardlyMqttSink $broker.Url 'app/{level}' -ProtocolVersion $Protocol -QoS $QoS) { param($log) 1..250 | ForEach-Object { $log.Warn("$_") } }
         $received = Receive-Mqtt $broker 250
         $received.Message | Should -Be (1..250)
         $received[0].Topic, $received[0].QoS, $log.WriteErrors | Should -Be 'app/warn', $QoS, 0
@@ -29,7 +29,7 @@ Describe 'New-HardlyMqttSink' -Skip:(-not (Find-Mosquitto)) {
 
     It 'gets past an entry that is too large for the broker, with MQTT <_>' -ForEach '5', '3.1.1' {
         $broker = Start-Broker 'max_packet_size 1000'
-        $log = Send-Through (New-HardlyMqttSink $broker.Url -Protocol $_) { $args[0].Info('x' * 2000); $args[0].Info('next') }
+        $log = Send-Through (New-HardlyMqttSink $broker.Url -ProtocolVersion $_) { $args[0].Info('x' * 2000); $args[0].Info('next') }
         (Receive-Mqtt $broker 1).Message, $log.WriteErrors | Should -Be 'next', 1
     }
 

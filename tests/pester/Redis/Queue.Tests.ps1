@@ -99,4 +99,19 @@ Describe 'A durable queue (needs redis-server)' -Skip:(-not (Get-Command redis-s
         $status = Get-HardlyQueue @queue
         $status.Waiting, $status.Dead | Should -Be 0, 0
     }
+
+    It 'takes 1,000 pairs of model and category, and more once those have no work' {
+        1..1000 | ForEach-Object { $null = 1 | Submit-HardlyWork @queue -Model double -Category $_ }
+        "$(Get-Failure { 1 | Submit-HardlyWork @queue -Category more })" | Should -Match 'at most 1000 pairs'
+        $null = Start-Doubler (Start-HardlyWorkerServer -Port 0 @queue).Url 64
+        Wait-Until { (Get-HardlyQueue @queue).Waiting -lt 900 }
+        (2 | Submit-HardlyWork @queue -Model double -Category more | Receive-HardlyWork -Timeout 1m).Result | Should -Be 4
+    }
+
+    It 'goes on saving a tracker that was opened under a lock' {
+        $tracker = Invoke-HardlyLock setup -Store $store { Open-HardlyState tracked 0 -AutoSave 1ms -Store $store }
+        $tracker.Set(1)
+        Wait-Until { (Get-HardlyState tracked -Store $store) -eq 1 }
+        $tracker.Dispose()
+    }
 }

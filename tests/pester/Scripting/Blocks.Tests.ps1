@@ -116,3 +116,43 @@ Export-ModuleMember Get-Tool, Start-Own
         (Get-Runspace).Id | Should -Not -Contain $id
     }
 }
+
+Describe 'Blocks in awkward places' {
+    AfterEach { Get-Job | Remove-Job -Force }
+
+    It 'lets a finally block finish after an attempt has failed, though it writes an error too' {
+        $seen = [Collections.Generic.List[string]]::new()
+        "$(Get-Failure { Invoke-WithRetry -Attempts 1 { try { Write-Error first; $seen.Add('went on') } finally { Write-Error 'expected in this test'; $seen.Add('finished') } } })" | Should -Be first
+        $seen | Should -Be finished
+    }
+
+    It 'keeps a hashtable of blocks a hashtable' {
+        $handlers = @{ 404 = { 'missing' } }
+        Start-HardlyPoller { $handlers.ContainsKey(404); & $handlers[404] } -Interval 1h -Wait | Select-Object -First 1 | ForEach-Object Current | Should -Be $true, 'missing'
+    }
+
+    It 'runs a migration that was passed to another runspace' {
+        Set-HardlyState old 1 -Directory $TestDrive
+        $folder, $rule = $TestDrive, (New-HardlyStateMigration double -When { $_ -eq 1 } -Migrate { $_ * 2 })
+        Start-HardlyPoller { Get-HardlyState old -Directory $folder -Migration $rule } -Interval 1h -Wait | Select-Object -First 1 | ForEach-Object Current | Should -Be 2
+    }
+
+    It 'can stop a waiting service from later in its pipeline' {
+        Start-HardlyPoller -Name once { 1 } -Interval 1h -Wait | ForEach-Object { Stop-HardlyPoller once; $_.Current } | Should -Be 1
+    }
+
+    It 'runs though the folder that it was given in is gone' {
+        $seen = [Collections.Concurrent.ConcurrentQueue[string]]::new()
+        Push-Location (New-Item "$TestDrive/gone" -ItemType Directory)
+        $log = New-HardlyLogger -NoConsole -Sink (New-HardlyScriptSink { $seen.Enqueue($_.Message) })
+        Pop-Location
+        Remove-Item "$TestDrive/gone"
+        $log.Info('kept')
+        $log.Close()
+        $seen | Should -Be kept
+    }
+
+    It 'keeps a token out of its job' {
+        Start-HardlyWorkerServer -Port 0 -AuthToken hunter2 | Format-List * | Out-String | Should -Not -Match hunter2
+    }
+}

@@ -242,3 +242,19 @@ Describe 'State' {
         }
     }
 }
+
+Describe 'A tracker on SIGTERM' -Skip:(-not $IsLinux) {
+    It 'saves an edit that was made in place' {
+        $child = Start-Script {
+            param($folder)
+            $tracker = Open-HardlyState edited @{ count = 0 } -AutoSave 1h -Directory $folder
+            $tracker.Value.count = 5
+            Set-Content "$folder/ready" ''
+            Start-Sleep 300
+        } $TestDrive
+        Wait-Until { Test-Path "$TestDrive/ready" }
+        Send-Signal $child TERM
+        $null = Wait-Script $child
+        (Get-HardlyState edited -Directory $TestDrive)['count'] | Should -Be 5
+    }
+}

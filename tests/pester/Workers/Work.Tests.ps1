@@ -100,4 +100,12 @@ Describe 'Work on Node workers' {
         (1..3000 | Invoke-HardlyWork -Server $server).WorkerId | Sort-Object -Unique | Should -HaveCount 1000
         $events -like '-*' | Should -BeNullOrEmpty
     }
+
+    It 'keeps a worker whose output waits for a slow reader' {
+        $patient = Start-HardlyWorkerServer -Port 0 -HeartbeatInterval 100ms -HeartbeatTimeout 1s -HealthCheckInterval 100ms
+        $worker = Start-HardlyWorker -Url $patient.Url { param($count, $request) 1..$count | ForEach-Object { $request.WriteOutput($_) }; 'done' }
+        $result = 3000 | Invoke-HardlyWork -Server $patient -Attempts 1 -OnOutput { if ($_ -eq 1) { Start-Sleep 4 } }
+        $result.Result | Should -Be done
+        Remove-Job $worker, $patient -Force
+    }
 }

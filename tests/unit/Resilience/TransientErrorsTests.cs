@@ -33,4 +33,11 @@ public class TransientErrorsTests
     [InlineData("other", 7, "connection refused", false, false)]
     public void A_program_is_judged_by_what_it_is(string program, int code, string text, bool transient, bool unreachable) =>
         Assert.Equal((transient, unreachable), Judge(new NativeCommandException(program, code, text)));
+
+    [Fact]
+    public void A_handshake_that_is_cut_off_is_transient_and_a_refused_certificate_is_not()
+    {
+        Assert.Equal((true, false), Judge(new HttpRequestException(HttpRequestError.SecureConnectionError, "", new IOException())));
+        Assert.Equal((false, false), Judge(new HttpRequestException(HttpRequestError.SecureConnectionError, "", new System.Security.Authentication.AuthenticationException())));
+    }
 }

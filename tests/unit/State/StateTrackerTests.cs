@@ -74,4 +74,17 @@ public sealed class StateTrackerTests : IDisposable
         await tracker.SaveAsync();
         Assert.Equal((false, "real"), (tracker.IsPersistent, await new StateStore(Store).GetAsync("k")));
     }
+
+    [Fact]
+    public async Task An_auto_save_that_failed_is_tried_again()
+    {
+        File.WriteAllText(_folder["state"], "in the way");
+        await using var tracker = await Open();
+        tracker.Set(1);
+        _clock.Advance(TimeSpan.FromSeconds(10));
+        File.Delete(_folder["state"]);
+        _clock.Advance(TimeSpan.FromSeconds(5));
+        await Eventually.True(() => tracker.IsPersistent);
+        Assert.Equal(1, await new StateStore(Store).GetAsync("k"));
+    }
 }

@@ -1,4 +1,5 @@
 using Hardly.Json;
+using Hardly.Resilience;
 using Hardly.State;
 using Hardly.Storage;
 using Hardly.Time;
@@ -121,7 +122,9 @@ public sealed class StepJournal
     {
         try
         {
-            return await RecordAsync(key, Finished(step, StepStatus.Completed, null), output).ConfigureAwait(false);
+            // A store that fails for a moment must not cost the output.
+            var briefly = new RetryOptions { Backoff = new() { Delay = TimeSpan.Zero }, ShouldRetry = (error, _) => new(error is StorageException) };
+            return await Retry.RunAsync(async _ => await RecordAsync(key, Finished(step, StepStatus.Completed, null), output).ConfigureAwait(false), briefly).ConfigureAwait(false);
         }
         catch (Exception error) when (error is UnsupportedValueException or StorageException)
         {

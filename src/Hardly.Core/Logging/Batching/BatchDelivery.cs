@@ -45,7 +45,7 @@ internal sealed class BatchDelivery(IBatchTarget target, BatchingOptions options
     private async Task<DeliveryException?> TryAsync(IReadOnlyList<LogEntry> batch, CancellationToken abandon)
     {
         abandon.ThrowIfCancellationRequested();
-        using var timeout = new CancellationTokenSource(options.SendTimeout ?? Timeout.InfiniteTimeSpan, options.TimeProvider);
+        using var timeout = new CancellationTokenSource(options.SendTimeout is { } limit && limit != Timeout.InfiniteTimeSpan ? Timers.Clamp(limit) : Timeout.InfiniteTimeSpan, options.TimeProvider);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(abandon, timeout.Token);
         try
         {

@@ -207,7 +207,7 @@ public sealed class BatchingSink : LogSink, IDisposable
             woken = condition() ? (_wake = new(TaskCreationOptions.RunContinuationsAsynchronously)).Task : Task.CompletedTask;
         }
 
-        await woken.WaitAsync(time, _options.TimeProvider).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await woken.WaitAsync(Timers.Clamp(time), _options.TimeProvider).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private void Wake()

@@ -42,7 +42,7 @@ internal static class JsonLine
 
         if (entry.Channel is { } channel)
         {
-            json.WriteString("channel"u8, channel.ToString().ToLowerInvariant());
+            json.WriteString("channel"u8, channel.Lower());
         }
 
         json.WriteEndObject();

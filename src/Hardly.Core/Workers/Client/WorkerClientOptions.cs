@@ -39,4 +39,7 @@ public sealed record WorkerClientOptions
 
     /// <summary>Turns what the handler threw into plain data with a <c>message</c>.</summary>
     internal Func<Exception, object?> DescribeError { get; init; } = error => ValueCapture.Capture(error, CaptureRules.Log, ValueInspector.Reflection);
+
+    /// <summary>Leaves out the token, which a record would print.</summary>
+    public override string ToString() => nameof(WorkerClientOptions);
 }

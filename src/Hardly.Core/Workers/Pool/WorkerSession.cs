@@ -127,7 +127,14 @@ internal sealed class WorkerSession(WorkerPool pool, Dispatcher dispatcher, Work
 
         if (streaming?.Options.OnOutput is { } onOutput)
         {
-            await onOutput(streaming.RequestId, message.GetValueOrDefault("content")).ConfigureAwait(false);
+            try
+            {
+                await PauseForAsync(worker, onOutput(streaming.RequestId, message.GetValueOrDefault("content")).AsTask()).ConfigureAwait(false);
+            }
+            catch (Exception error)
+            {
+                options.OnWarning($"The output of the work item {streaming.RequestId} could not be handled: {error.Message}");
+            }
         }
 
         return true;
@@ -161,7 +168,25 @@ internal sealed class WorkerSession(WorkerPool pool, Dispatcher dispatcher, Work
 
         while (_handlerCalls.TryPeek(out var oldest) && (oldest.IsCompleted || _handlerCalls.Count > MaxHandlerCalls))
         {
-            await _handlerCalls.Dequeue().ConfigureAwait(false);
+            await PauseForAsync(worker, _handlerCalls.Dequeue()).ConfigureAwait(false);
         }
+    }
+
+    /// <summary>While we do not read, the worker's heartbeats wait too. Neither side may take that for silence.</summary>
+    private async Task PauseForAsync(Worker worker, Task slow)
+    {
+        while (!slow.IsCompleted)
+        {
+            await slow.WaitAsync(Timers.Clamp(options.HeartbeatInterval), options.TimeProvider).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            lock (dispatcher)
+            {
+                if (!slow.IsCompleted && !worker.IsGone)
+                {
+                    NoteState(worker, Protocol.Heartbeat, []);
+                }
+            }
+        }
+
+        await slow.ConfigureAwait(false);
     }
 }

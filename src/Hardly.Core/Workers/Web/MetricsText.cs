@@ -43,7 +43,7 @@ internal static class MetricsText
         {
             var name = Label("queue", queue.Queue);
             Family("queue_jobs", "Jobs in the queue.", ($"{name},state=\"waiting\"", queue.Waiting), ($"{name},state=\"running\"", queue.Running), ($"{name},state=\"dead\"", queue.Dead));
-            Family("queue_oldest_age_seconds", "How long the oldest waiting job has waited.", (name, queue.OldestAge.TotalSeconds));
+            Family("queue_oldest_age_seconds", "The age of the oldest job that is waiting or running.", (name, queue.OldestAge.TotalSeconds));
         }
 
         return text.ToString();

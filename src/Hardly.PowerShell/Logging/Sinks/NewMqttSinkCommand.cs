@@ -29,7 +29,7 @@ public sealed class NewMqttSinkCommand : RemoteSinkCmdlet
     public SwitchParameter Retain { get; set; }
 
     [Parameter, ValidateSet("5", "3.1.1")]
-    public string Protocol { get; set; } = "5";
+    public string ProtocolVersion { get; set; } = "5";
 
     private protected override LogSink CreateRemoteSink()
     {
@@ -41,9 +41,13 @@ public sealed class NewMqttSinkCommand : RemoteSinkCmdlet
             ClientId = ClientId,
             QualityOfService = QoS,
             Retain = Retain,
-            UseVersion311 = Protocol == "3.1.1",
+            UseVersion311 = ProtocolVersion == "3.1.1",
         };
         var target = PrivateAssemblies.Create<IBatchTarget>(PrivateAssemblies.Connectors, "Mqtt.MqttTarget", settings);
-        return new BatchingSink(target, Batching() with { BatchSize = 100 });
+        var sink = new BatchingSink(target, Batching() with { BatchSize = 100 });
+
+        // Its connection never closes for being idle, and a host may run a script thousands of times.
+        Session.Own(sink);
+        return sink;
     }
 }

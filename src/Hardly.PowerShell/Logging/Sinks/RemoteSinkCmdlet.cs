@@ -1,5 +1,4 @@
 using System.Collections;
-using System.Security;
 using Hardly.Logging;
 using Hardly.Logging.Remote;
 using Hardly.PowerShell.Values;
@@ -43,14 +42,7 @@ public abstract class HttpSinkCmdlet : RemoteSinkCmdlet
         var texts = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
         foreach (var name in Headers.Keys)
         {
-            texts[PowerShellInspector.Instance.ToText(name)] = ScriptValues.Unwrap(Headers[name]) switch
-            {
-                null => "",
-                Secret secret => secret.Text,
-                SecureString secure => new Secret(secure).Text,
-                PSCredential credential => new Secret(credential).Text,
-                var value => PowerShellInspector.Instance.ToText(value),
-            };
+            texts[PowerShellInspector.Instance.ToText(name)] = Secret.TextOf(Headers[name]) ?? PowerShellInspector.Instance.ToText(Headers[name] ?? "");
         }
 
         return texts;

@@ -41,11 +41,7 @@ public sealed class StartWorkerCommand : ConnectingCmdlet
 
     private protected override void Process()
     {
-        if (AuthToken?.Text.Trim() == "")
-        {
-            throw new UsageException("EmptyAuthToken", "-AuthToken is empty. Give a token, or leave the parameter out.");
-        }
-
+        AuthToken?.CheckAsAuthToken();
         new WorkerJob(this).Launch(this, Wait);
     }
 }

@@ -20,14 +20,8 @@ internal sealed class WorkerSlot(BackgroundRunspace runspace, ScriptBlock handle
     {
         var session = EngineInternals.CurrentSession;
         var watch = new FailureWatch(FailureWatch.ZeroOnly);
-        watch.During(session, () => EngineInternals.InScopes(session, [EngineInternals.CurrentScopes(session)[^1]], () =>
-        {
-            var written = session.InvokeCommand.InvokeScript(session, ScriptBlock.Create("do { . $args[0] 2>&1 } while ($false)"), own);
-            if (written.Select(item => item?.BaseObject).OfType<ErrorRecord>().FirstOrDefault(watch.IsFailure) is { } failure)
-            {
-                throw ErrorRecords.Thrown(failure);
-            }
-        }));
+        watch.During(session, () => EngineInternals.InScopes(
+            session, [EngineInternals.CurrentScopes(session)[^1]], () => session.InvokeCommand.InvokeScript(session, ScriptBlock.Create("do { . $args[0] } while ($false)"), own)));
         return true;
     }, interrupt).ConfigureAwait(false);
 

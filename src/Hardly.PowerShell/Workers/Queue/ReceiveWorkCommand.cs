@@ -18,10 +18,10 @@ public sealed class ReceiveWorkCommand : QueueCmdlet
     private bool _hasAnswered;
     private bool _inOutage;
 
-    [Parameter(Mandatory = true, ValueFromPipelineByPropertyName = true)]
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipelineByPropertyName = true)]
     public string Queue { get; set; } = "";
 
-    [Parameter(Mandatory = true, ValueFromPipelineByPropertyName = true)]
+    [Parameter(Mandatory = true, Position = 1, ValueFromPipelineByPropertyName = true)]
     public string[] RequestId { get; set; } = [];
 
     [Parameter(ValueFromPipeline = true)]

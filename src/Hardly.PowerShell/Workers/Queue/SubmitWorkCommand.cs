@@ -51,6 +51,11 @@ public sealed class SubmitWorkCommand : QueueCmdlet
     private protected override void Process()
     {
         var letter = InputObject?.BaseObject as DeadLetter;
+        if (letter is not null && Queue is not null && !Queue.Equals(letter.Queue, StringComparison.OrdinalIgnoreCase))
+        {
+            throw new UsageException("WrongQueue", $"A dead letter goes back to its own queue, '{letter.Queue}'. To move the work, submit the letter's Input.");
+        }
+
         var (store, name) = (letter?.Source ?? DefaultStore, letter?.Queue ?? Queue ?? throw new UsageException("QueueRequired", "Give -Queue."));
         var queue = QueueOf(store, name);
         if ((letter?.Job ?? NewJob()) is { } job && ShouldProcess(name, "Submit work"))

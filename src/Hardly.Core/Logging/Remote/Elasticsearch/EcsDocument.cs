@@ -24,7 +24,7 @@ internal static class EcsDocument
         document.AddIfPresent("event", Fields(("duration", entry.Duration?.Ticks * TimeSpan.NanosecondsPerTick)));
         document.AddIfPresent("trace", Fields(("id", entry.Correlation?.GetValueOrDefault("traceId") as string)));
         document.AddIfPresent("span", Fields(("id", entry.Correlation?.GetValueOrDefault("spanId") as string)));
-        document.AddIfPresent("tags", entry.Channel is { } channel ? new List<object?> { channel.ToString().ToLowerInvariant() } : null);
+        document.AddIfPresent("tags", entry.Channel is { } channel ? new List<object?> { channel.Lower() } : null);
 
         // Labels are flat keywords, and a dot would nest them.
         document.AddIfPresent("labels", Fields([.. (entry.Correlation ?? []).Select(pair => (pair.Key.Replace('.', '_'), (object?)PlainText.Of(pair.Value)))]));

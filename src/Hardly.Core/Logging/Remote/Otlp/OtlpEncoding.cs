@@ -43,7 +43,7 @@ internal static class OtlpEncoding
         var error = LoggedError.Of(entry);
         attributes.AddIfPresent("logger.name", entry.LoggerName);
         attributes.AddIfPresent("durationMs", entry.Duration?.TotalMilliseconds);
-        attributes.AddIfPresent("channel", entry.Channel?.ToString().ToLowerInvariant());
+        attributes.AddIfPresent("channel", entry.Channel?.Lower());
         attributes.AddIfPresent("exception.type", error?.Type);
         attributes.AddIfPresent("exception.message", error?.Message);
         attributes.AddIfPresent("exception.stacktrace", error?.Stack);

@@ -10,6 +10,10 @@ $BuildRoot = Split-Path $PSScriptRoot
 $frameworks = 'net8.0', 'net10.0'
 $results = Join-Path $BuildRoot 'artifacts/test-results'
 
+# The tests start hundreds of engines, and none should call home.
+$env:POWERSHELL_TELEMETRY_OPTOUT = 1
+$env:POWERSHELL_UPDATECHECK = 'Off'
+
 # Whatever imports the module runs in a process of its own, since a loaded assembly cannot be replaced.
 function Invoke-Pwsh([string[]] $Arguments) {
     exec { dotnet (Join-Path $PSHOME 'pwsh.dll') -NoProfile -NonInteractive -File @Arguments }
@@ -22,21 +26,22 @@ function Add-Result([int] $Passed, [int] $Failed, [int] $Skipped) {
     $Tally.Skipped += $Skipped
 }
 
-# Runs a Pester suite on several versions of PowerShell at once. Each one's output is shown when it ends.
-function Invoke-Suite([string] $Folder, [string[]] $Versions) {
+# Runs Pester suites two at a time, each given as a folder of tests/ and a version of PowerShell. Its output is shown when it ends.
+function Invoke-Suite([string[]] $Suites) {
     $engines = @{ '7.6' = 'dotnet', (Join-Path $PSHOME 'pwsh.dll'); '7.4' = (Join-Path $BuildRoot 'artifacts/host-7.4/hardly'), 'pwsh' }
     $null = New-Item $results -ItemType Directory -Force
-    $runs = foreach ($version in $Versions) {
-        $report = Join-Path $results "$(Split-Path $Folder -Leaf)-$version.json"
+    $runs = foreach ($suite in $Suites) {
+        $folder, $version = -split $suite
+        $report = Join-Path $results "$folder-$version.json"
         remove $report
         $program, $first = $engines[$version]
-        $arguments = $first, '-NoProfile', '-NonInteractive', '-File', 'tests/Invoke-Suite.ps1', '-Folder', $Folder, '-Pester', $Pester, "-Filter:$Filter", '-Report', $report
-        @{ Version = $version; Report = $report; Job = Start-ThreadJob { Set-Location -LiteralPath $using:BuildRoot; & $using:program @using:arguments *>"$using:report.log" } }
+        $arguments = $first, '-NoProfile', '-NonInteractive', '-File', 'tests/Invoke-Suite.ps1', '-Folder', "tests/$folder", '-Pester', $Pester, "-Filter:$Filter", '-Report', $report
+        @{ Name = $suite; Report = $report; Job = Start-ThreadJob -ThrottleLimit 2 { Set-Location -LiteralPath $using:BuildRoot; & $using:program @using:arguments *>"$using:report.log" } }
     }
 
     foreach ($run in $runs) {
         Receive-Job $run.Job -Wait -AutoRemoveJob
-        Write-Build Cyan "$Folder on PowerShell $($run.Version)"
+        Write-Build Cyan $run.Name
         Get-Content "$($run.Report).log"
         $counts = Get-Content $run.Report -Raw | ConvertFrom-Json
         Add-Result $counts.Passed $counts.Failed $counts.Skipped
@@ -109,11 +114,11 @@ task node {
     }
 }
 
-task pester programs, node, build, { Invoke-Suite tests/pester '7.6', '7.4' }
+task pester programs, node, build, { Invoke-Suite 'pester 7.6', 'pester 7.4' }
 
-task package-tests programs, package, { Invoke-Suite tests/package '7.6' }
+task package-tests programs, package, { Invoke-Suite 'package 7.6' }
 
-task test lint, unit, pester, package-tests
+task test lint, unit, node, package, { Invoke-Suite 'pester 7.6', 'pester 7.4', 'package 7.6' }
 
 task demo module, { Invoke-Pwsh build/Invoke-Demo.ps1 }
 

@@ -65,15 +65,17 @@ public sealed class StateTracker : IAsyncDisposable
     public Task LoadAsync(CancellationToken cancellationToken = default) => UseStoreAsync(async () =>
     {
         var options = new StateOptions { Default = _options.Default, Migrations = _options.Migrations };
+        var exists = await _store.ReadAsync(Key, cancellationToken).ConfigureAwait(false) is not null;
         var value = await _state.GetAsync(Key, options, cancellationToken).ConfigureAwait(false);
         lock (_gate)
         {
-            (_value, _loaded) = (value, true);
+            (_value, _loaded) = (value, _loaded || exists);
             ClearPendingSave();
         }
 
         // An update that changes nothing shows now, not at the first save, whether the store can be written.
         await _store.UpdateAsync(Key, _ => default, cancellationToken).ConfigureAwait(false);
+        _loaded = true;
         _state.Raise(LogLevel.Debug, Key, "Loaded the state.");
     }, cancellationToken);
 

@@ -20,8 +20,15 @@ internal sealed class WorkerSlot(BackgroundRunspace runspace, ScriptBlock handle
     {
         var session = EngineInternals.CurrentSession;
         var watch = new FailureWatch(FailureWatch.ZeroOnly);
-        watch.During(session, () => EngineInternals.InScopes(
-            session, [EngineInternals.CurrentScopes(session)[^1]], () => session.InvokeCommand.InvokeScript(session, ScriptBlock.Create("do { . $args[0] } while ($false)"), own)));
+        watch.During(session, () => EngineInternals.InScopes(session, [EngineInternals.CurrentScopes(session)[^1]], () =>
+        {
+            // InvokeScript sends errors past the watch, so they are looked for in its output.
+            var written = session.InvokeCommand.InvokeScript(session, ScriptBlock.Create("do { . $args[0] 2>&1 } while ($false)"), own);
+            if (written.Select(item => item?.BaseObject).OfType<ErrorRecord>().FirstOrDefault(watch.IsFailure) is { } failure)
+            {
+                throw ErrorRecords.Thrown(failure);
+            }
+        }));
         return true;
     }, interrupt).ConfigureAwait(false);
 

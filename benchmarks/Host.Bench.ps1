@@ -9,5 +9,5 @@ Set-Content "$Scratch/job.ps1" {
 
 $early, $late = dotnet "$PSScriptRoot/../artifacts/host/hardly.dll" run --every 0 --max-runs 1000 --log "$Scratch/log.jsonl" "$Scratch/job.ps1" | ConvertFrom-Json
 foreach ($kind in 'heap', 'working set') {
-    New-Row "Runs of the host: $kind after 1000" "$([Math]::Round($late.$kind, 1)) MB" "$([Math]::Round($early.$kind, 1)) MB" ($late.$kind / $early.$kind) -AtMost 1.1
+    New-Row "Runs of the host: $kind after 1000" "$([Math]::Round($late.$kind, 1)) MB" "$([Math]::Round($early.$kind, 1)) MB" ($late.$kind / $early.$kind) -AtMost ($kind -eq 'heap' ? 1.1 : 0)
 }

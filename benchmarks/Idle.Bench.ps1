@@ -1,6 +1,6 @@
 function Measure-Idle {
     # Lets the runtime finish compiling in the background.
-    Start-Sleep 5
+    Start-Sleep 15
     $before = [Environment]::CpuUsage.TotalTime
     $time = Measure-Time { Start-Sleep 20 }
     100 * ([Environment]::CpuUsage.TotalTime - $before) / $time

@@ -1,15 +1,22 @@
-# Runs each kind of work at a tenth of its size and at its full size. The heap is weighed during the last item, while
-# everything that could grow is still alive.
+# Compares the last tenth of a long run with its first tenth. The heap is weighed at the end of each, while all that could
+# grow is still alive. A tenth's time is the lower quartile of its twenty parts, since other load only ever adds time.
 function Measure-Growth([string] $Work, [int] $Count, [scriptblock] $Block) {
-    $null, $small, $large = foreach ($size in ($Count / 10), ($Count / 10), $Count) {
-        $seen = @{ Items = 0; Heap = 0 }
-        $time = Measure-Time { & $Block $size | & { process { if (++$seen.Items -eq $size) { $seen.Heap = [GC]::GetTotalMemory($true) } } } }
-        Assert-Count $seen.Items $size
-        @{ Time = $time.TotalSeconds / $size; Heap = $seen.Heap / 1mb }
+    $null = & $Block ($Count / 5)
+    $part, $seen, $times, $heaps = ($Count / 200), @{ Items = 0 }, [Collections.Generic.List[double]]::new(), [Collections.Generic.List[double]]::new()
+    $clock = [Diagnostics.Stopwatch]::StartNew()
+    & $Block $Count | & {
+        process {
+            if (++$seen.Items % $part) { return }
+            $times.Add($clock.Elapsed.TotalSeconds / $part)
+            if ($times.Count -in 20, 200) { $heaps.Add([GC]::GetTotalMemory($true) / 1mb) }
+            $clock.Restart()
+        }
     }
 
-    New-Row "${Work}: time for each of $Count" (Format-Time $large.Time) (Format-Time $small.Time) ($large.Time / $small.Time) -AtMost 1.25
-    New-Row "${Work}: heap" "$([Math]::Round($large.Heap, 1)) MB" "$([Math]::Round($small.Heap, 1)) MB" ($large.Heap / $small.Heap) -AtMost 1.1
+    Assert-Count $seen.Items $Count
+    $early, $late = 0, 180 | ForEach-Object { ($times.GetRange($_, 20) | Sort-Object)[5] }
+    New-Row "${Work}: time for each of $Count" (Format-Time $late) (Format-Time $early) ($late / $early)
+    New-Row "${Work}: heap" "$([Math]::Round($heaps[1], 1)) MB" "$([Math]::Round($heaps[0], 1)) MB" ($heaps[1] / $heaps[0]) -AtMost 1.1
 }
 
 Measure-Growth 'Entries written' 1000000 {

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Unicode;
 
 namespace Hardly.Json;
 
@@ -23,5 +24,17 @@ internal static class TextEncoding
     {
         var (encoding, mark) = Detect(content);
         return encoding is UTF8Encoding ? content.AsMemory(mark) : Encoding.Convert(encoding, Encoding.UTF8, content, mark, content.Length - mark);
+    }
+
+    /// <summary>The number of the line that gives a legacy code page away, or null for valid UTF-8.</summary>
+    public static int? FirstLineNotUtf8(ReadOnlySpan<byte> text)
+    {
+        if (Utf8.IsValid(text))
+        {
+            return null;
+        }
+
+        Utf8.ToUtf16(text, new char[text.Length], out var valid, out _, replaceInvalidSequences: false);
+        return text[..valid].Count((byte)'\n') + 1;
     }
 }

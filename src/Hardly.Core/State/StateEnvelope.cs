@@ -1,5 +1,4 @@
 using System.Text.Json;
-using System.Text.Unicode;
 using Hardly.Json;
 using Hardly.Time;
 
@@ -17,7 +16,11 @@ internal sealed record StateEnvelope(object? Value, DateTimeOffset? LastUpdated,
     public static StateEnvelope Parse(byte[] content)
     {
         var utf8 = TextEncoding.ToUtf8(content);
-        CheckUtf8(utf8.Span);
+        if (TextEncoding.FirstLineNotUtf8(utf8.Span) is { } line)
+        {
+            throw new FormatException($"line {line}: The text is not UTF-8. Save the file as UTF-8 or UTF-16.");
+        }
+
         try
         {
             using var document = JsonDocument.Parse(utf8, PlainJsonReader.Lenient);
@@ -57,13 +60,4 @@ internal sealed record StateEnvelope(object? Value, DateTimeOffset? LastUpdated,
     private static bool IsEnvelope(JsonElement root) => root.ValueKind == JsonValueKind.Object
         && root.TryGetProperty(ValueKey, out _)
         && (root.TryGetProperty(LastUpdatedKey, out _) || root.EnumerateObject().All(property => property.Name is ValueKey or MetaKey or TypesKey));
-
-    private static void CheckUtf8(ReadOnlySpan<byte> text)
-    {
-        if (!Utf8.IsValid(text))
-        {
-            Utf8.ToUtf16(text, new char[text.Length], out var valid, out _, replaceInvalidSequences: false);
-            throw new FormatException($"line {text[..valid].Count((byte)'\n') + 1}: The text is not UTF-8. Save the file as UTF-8 or UTF-16.");
-        }
-    }
 }

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Hardly.Coordination;
 using Hardly.Daemon;
 using Hardly.Host.Terminal;
+using Hardly.Json;
 using Hardly.Lifetime;
 using Hardly.Logging;
 using Hardly.PowerShell;
@@ -26,12 +27,29 @@ internal sealed class Supervisor(RunSettings settings, StopSignals signals, Stre
         using var log = new StreamLog(settings);
         try
         {
+            WarnOfCodePage(settings.Script, log);
             var supervisor = new Supervisor(settings, signals, log);
             return (settings.SingleInstance is { } name ? supervisor.RunAloneAsync(name) : supervisor.RunAsync()).GetAwaiter().GetResult();
         }
         finally
         {
             ProcessLifetime.Flush();
+        }
+    }
+
+    /// <summary>Windows PowerShell reads a script with no byte-order mark in the system's code page. PowerShell 7 does not, and says nothing.</summary>
+    private static void WarnOfCodePage(string script, StreamLog log)
+    {
+        try
+        {
+            if (TextEncoding.FirstLineNotUtf8(TextEncoding.ToUtf8(File.ReadAllBytes(script)).Span) is { } line)
+            {
+                log.Report(LogLevel.Warn, FormattableString.Invariant($"{script}:{line}: The text is not UTF-8, so some characters are read as \uFFFD. Save the file as UTF-8."));
+            }
+        }
+        catch (Exception error) when (StorageException.IsFileFault(error))
+        {
+            // The run will say why it cannot be read.
         }
     }
 

@@ -4,6 +4,7 @@ using System.Management.Automation.Host;
 using System.Security;
 using System.Text;
 using Hardly.Logging;
+using Hardly.PowerShell.Hosting;
 
 namespace Hardly.Host.Terminal;
 
@@ -30,7 +31,8 @@ internal sealed class UnattendedInterface(StreamLog log) : PSHostUserInterface
 
     public override void WriteLine(ConsoleColor foregroundColor, ConsoleColor backgroundColor, string value) => WriteHost(foregroundColor, value, endsLine: true);
 
-    public override void WriteErrorLine(string value) => log.Write(LogLevel.Error, "error", Plain(value), Console.IsErrorRedirected ? Plain(value) : Render(value), Console.Error);
+    public override void WriteErrorLine(string value) =>
+        log.Write(HostTerminal.IsRelaying ? LogLevel.Warn : LogLevel.Error, "error", Plain(value), Console.IsErrorRedirected ? Plain(value) : Render(value), Console.Error);
 
     public override void WriteWarningLine(string message) => WriteLabelled(LogLevel.Warn, "warning", message);
 

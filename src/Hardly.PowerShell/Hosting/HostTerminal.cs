@@ -12,10 +12,16 @@ internal sealed class HostTerminal : Terminal
     private static readonly HostTerminal Process = new(null, null);
     private static HostTerminal? s_primary;
 
+    [ThreadStatic]
+    private static bool t_isRelaying;
+
     private readonly PSHostUserInterface? _ui;
     private readonly Runspace? _runspace;
 
     private HostTerminal(PSHostUserInterface? ui, Runspace? runspace) => (_ui, _runspace) = (ui, runspace);
+
+    /// <summary>Tells the host, which has one method for both, that an error line is only a program's standard error.</summary>
+    public static bool IsRelaying => t_isRelaying;
 
     public override bool HasColour => base.HasColour && (_ui?.SupportsVirtualTerminal ?? true);
 
@@ -42,6 +48,19 @@ internal sealed class HostTerminal : Terminal
     public override void WriteLine(string line) => Write(line, line, _ui is null ? base.WriteLine : _ui.WriteLine);
 
     public void WriteErrorLine(string line) => Write(line, line, _ui is null ? Console.Error.WriteLine : _ui.WriteErrorLine);
+
+    public void RelayStandardError(string line)
+    {
+        t_isRelaying = true;
+        try
+        {
+            WriteErrorLine(line);
+        }
+        finally
+        {
+            t_isRelaying = false;
+        }
+    }
 
     /// <summary>Warns through the running cmdlet, where <c>-WarningVariable</c> and redirection apply, or else on the console.</summary>
     public void Warn(string message)

@@ -54,7 +54,7 @@ internal sealed class FailureWatch(IReadOnlyCollection<int>? successCodes)
         }
 
         _standardError.Enqueue(line.Exception.Message);
-        RunspaceContext.Current.Terminal.WriteErrorLine(line.Exception.Message);
+        RunspaceContext.Current.Terminal.RelayStandardError(line.Exception.Message);
         return false;
     }
 

@@ -94,6 +94,14 @@ Describe 'hardly run' {
         (Start-Program "$root/artifacts/host-7.4/hardly", run, --no-import, $script, $root | Wait-Script).Lines | Should -Be '4 8 0', 'cycle'
     }
 
+    It 'warns of a script in a legacy code page, and logs a retried program''s standard error as a warning' -Skip:$IsWindows {
+        $script = Save-Script ''
+        Set-Content $script '', "Invoke-WithRetry { sh -c 'echo progress >&2' } # café" -Encoding latin1
+        $entries = (Invoke-Hardly run, --json, $script).Lines | ConvertFrom-Json | Where-Object level -EQ warn
+        $entries[0].message | Should -BeLike '*.ps1:2: The text is not UTF-8*'
+        $entries[1].message | Should -Be progress
+    }
+
     It 'ends a teardown that hangs past the time-out' {
         (Invoke-Hardly run, --timeout, 5s, --grace, 1s, (Save-Script '$null = Register-HardlyTeardown { Start-Sleep 300 }')).ExitCode | Should -Be 124
     }

@@ -10,7 +10,7 @@ public abstract class StoreCmdlet : HardlyCmdlet
     public string? Directory { get; set; }
 
     // By property name, so that a piped listing acts on the store it came from.
-    [Parameter(ValueFromPipelineByPropertyName = true), ValidateNotNull]
+    [Parameter(ValueFromPipelineByPropertyName = true), StoreUrl, ValidateNotNull]
     public IStore? Store { get; set; }
 
     /// <summary>A store wins over a folder, unless it only came along with piped input. Without either, the environment decides.</summary>

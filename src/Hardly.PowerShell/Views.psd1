@@ -22,21 +22,18 @@
     'Hardly.Daemon.RequestTracker' = 'Active:6', 'IsDraining:10', 'Reason'
     'Hardly.PowerShell.Daemon.ScriptTeardown' = 'Count:5', 'ErrorCount:10', 'IsTrapping:10'
     'Hardly.PowerShell.Daemon.TeardownHandle' = @('Description')
-    'Hardly.PowerShell.Workers.WorkerServerJob' = 'Id:4', 'Name:20', 'State:8', 'WorkerCount:11', 'Url'
     'Hardly.PowerShell.Workers.MessageHandler' = @('Type')
     'Hardly.PowerShell.Workers.Worker' = 'Id:30 = Text', 'Status:9', 'Load:9 = "$($_.ActiveRequests)/$($_.MaxConcurrentRequests)"', 'Completed:9 = $_.CompletedRequests', 'Models = Text($_.Models -join ", ")'
     'Hardly.PowerShell.Workers.WorkReport' = 'Input:26 = Text', 'Succeeded:9', 'Attempts:8', 'WorkerId:16 = Text', 'Result = Text($_.Error ?? $_.Result)'
-    'Hardly.PowerShell.Workers.Client.WorkerJob' = 'Id:4', 'Name:16', 'State:8', 'Connected:9', 'Completed:9 = $_.CompletedRequests', 'Failed:6 = $_.FailedRequests', 'Url'
-    'Hardly.PowerShell.WebSockets.WebSocketJob' = 'Id:4', 'Name:20', 'State:8', 'Connected:9', 'QueuedCount:11', 'Url'
     'Hardly.PowerShell.Http.RouteResponse' = 'Status:6', 'ContentType:32', 'Body = Text'
     'Hardly.PowerShell.Http.RouteRequest' = 'Method:7', 'RemoteAddress:24', 'Path = Text'
     'Hardly.PowerShell.Http.SocketClient' = 'Id:32', 'Path = Text($_.Request.Path)'
     'Hardly.PowerShell.Http.SocketMessage' = 'Client:32 = $_.Client.Id', 'Text = Text'
+    'Hardly.PowerShell.Hosting.ServiceJob' = 'Id:4', 'Name:20', 'State:8', 'Summary'
     'Hardly.Storage.IStore' = @('Location = $_.ToString()')
     'Hardly.Storage.StoreCopy' = 'Outcome:9', 'Key'
     'Hardly.Workers.QueueStatus' = 'Queue:30', 'Waiting:9', 'Running:9', 'Dead:9', 'OldestAge = [Hardly.Time.Duration]::Format($_.OldestAge)'
     'Hardly.PowerShell.Workers.Queue.WorkTicket' = 'Queue:24', 'RequestId:32', 'IsDuplicate:11'
     'Hardly.PowerShell.Workers.Queue.DeadLetter' = 'FailedAt:20 = $_.FailedAt.ToString("u")', 'Attempts:8', 'Input:28 = Text', 'Error = Text'
-    'Hardly.PowerShell.Polling.PollerJob' = 'Id:4', 'Name:20', 'State:8', 'Interval:9 = [Hardly.Time.Duration]::Format($_.Interval)', 'PollCount:9', 'ChangeCount:11', 'ErrorCount:10'
     'Hardly.PowerShell.Polling.PollChange' = 'Timestamp:20 = $_.Timestamp.ToString("u")', 'ChangedPaths:22 = $_.ChangedPaths -join ", "', 'Previous:26', 'Current'
 }

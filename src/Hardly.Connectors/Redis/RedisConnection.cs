@@ -59,6 +59,8 @@ internal sealed class RedisConnection
         var reason = error switch
         {
             TimeoutException => "it did not answer in time.",
+            _ when string.IsNullOrEmpty(_address.Options.Password) && !_address.Options.Ssl && (text.Contains("NOAUTH") || text.Contains("AuthenticationFailure")) =>
+                "it needs a password. Give -Password, or put one in the URL.",
             _ when text.Contains("WRONGPASS") || text.Contains("NOAUTH") || text.Contains("AuthenticationFailure") =>
                 "the user, the password or the TLS certificate was refused.",
             RedisConnectionException or SocketException or InvalidOperationException or OperationCanceledException =>

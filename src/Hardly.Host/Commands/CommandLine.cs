@@ -19,7 +19,7 @@ internal static class CommandLine
         var parsed = root.Parse(run.ShieldScriptArguments(arguments), new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
         {
-            return Fail($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See hardly --help.", ExitCodes.Usage);
+            return Fail($"{string.Join(' ', parsed.Errors[0].Message.Split(['\n', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries))} See hardly --help.", ExitCodes.Usage);
         }
 
         try

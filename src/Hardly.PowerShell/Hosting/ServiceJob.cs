@@ -34,6 +34,9 @@ public abstract partial class ServiceJob : Job
     /// <summary>How many records were dropped, oldest first, because nobody received them.</summary>
     public long DroppedRecords => Interlocked.Read(ref _dropped);
 
+    /// <summary>One line for the table of <c>Get-Job</c>, which every kind of service shares.</summary>
+    public abstract string Summary { get; }
+
     public override string Location => "localhost";
 
     public override string StatusMessage => DroppedRecords == 0 ? "" : FormattableString.Invariant($"{DroppedRecords} unread records were dropped.");

@@ -9,8 +9,6 @@ public abstract class WebCmdlet : ServerCmdlet
     [Parameter]
     public SwitchParameter Anonymous { get; set; }
 
-    private protected override bool ErrorsEndScript => true;
-
     private protected static PathPattern ParsePath(string path)
     {
         try

@@ -27,6 +27,8 @@ public sealed class PollerJob : ServiceJob
 
     public long ErrorCount => _script.Poller.Errors;
 
+    public override string Summary => FormattableString.Invariant($"Every {Time.Duration.Format(Interval)}; polls: {PollCount}, changes: {ChangeCount}, errors: {ErrorCount}");
+
     internal void Trigger(TimeSpan debounce) => _script.Poller.Trigger(debounce);
 
     private protected override async Task RunAsync()

@@ -66,6 +66,8 @@ public sealed class WebSocketJob : ServiceJob
 
     public long DroppedMessages => Client.DroppedMessages;
 
+    public override string Summary => FormattableString.Invariant($"{(Connected ? "Connected to" : "Cut off from")} {Url}; unsent: {QueuedCount}");
+
     internal ReconnectingWebSocket Client { get; }
 
     private protected override bool IsConnection => true;

@@ -6,5 +6,7 @@ public abstract class ServerCmdlet : HardlyCmdlet
     [Parameter(Mandatory = true)]
     public WorkerServerJob Server { get; set; } = null!;
 
+    private protected override bool ErrorsEndScript => true;
+
     private protected override void Begin() => Server.CheckRunning();
 }

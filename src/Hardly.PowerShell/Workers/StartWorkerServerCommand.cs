@@ -1,6 +1,7 @@
 using System.Security.Cryptography.X509Certificates;
 using Hardly.Http;
 using Hardly.Logging;
+using Hardly.PowerShell.Storage;
 using Hardly.PowerShell.Values;
 using Hardly.Storage;
 
@@ -49,7 +50,7 @@ public sealed class StartWorkerServerCommand : HardlyCmdlet
     [Parameter, ValidateNotNullOrEmpty]
     public string? Queue { get; set; }
 
-    [Parameter, ValidateNotNull]
+    [Parameter, StoreUrl, ValidateNotNull]
     public IStore? Store { get; set; }
 
     [Parameter]

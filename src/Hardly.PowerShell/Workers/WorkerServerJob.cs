@@ -42,6 +42,8 @@ public sealed partial class WorkerServerJob : ServiceJob
 
     public int WorkerCount => Pool.GetWorkers().Count;
 
+    public override string Summary => FormattableString.Invariant($"Serves {Url}; workers: {WorkerCount}");
+
     /// <summary>How many calls of -OnConnected and -OnDisconnected were dropped because too many were waiting.</summary>
     public long DroppedEvents => Interlocked.Read(ref _droppedEvents);
 

@@ -108,6 +108,12 @@ Describe 'A durable queue (needs redis-server)' -Skip:(-not (Get-Command redis-s
         (2 | Submit-HardlyWork @queue -Model double -Category more | Receive-HardlyWork -Timeout 1m).Result | Should -Be 4
     }
 
+    It 'takes a URL as its store' {
+        $null = 1 | Submit-HardlyWork -Store $redis.Url -Queue resize
+        (Get-HardlyQueue @queue).Waiting | Should -Be 1
+        "$(Get-Failure { Get-HardlyState k -Store 'redis://:hunter2@127.0.0.1:1/nine' })" | Should -Not -Match hunter2
+    }
+
     It 'goes on saving a tracker that was opened under a lock' {
         $tracker = Invoke-HardlyLock setup -Store $store { Open-HardlyState tracked 0 -AutoSave 1ms -Store $store }
         $tracker.Set(1)

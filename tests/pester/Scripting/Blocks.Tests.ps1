@@ -152,6 +152,13 @@ Describe 'Blocks in awkward places' {
         $seen | Should -Be kept
     }
 
+    It 'lists services of every kind in one table' {
+        $server = Start-HardlyWorkerServer -Port 0
+        $null = (Start-HardlyWorker -Url $server.Url { 1 }), (Start-HardlyPoller { 1 } -Interval 1h)
+        $rows = @(Get-Job | Out-String -Stream -Width 100) -match '\w' | Select-Object -Skip 1
+        ($rows -match 'Running +(Serves|Works for|Every 1h)') | Should -HaveCount 3
+    }
+
     It 'keeps a token out of its job' {
         Start-HardlyWorkerServer -Port 0 -AuthToken hunter2 | Format-List * | Out-String | Should -Not -Match hunter2
     }

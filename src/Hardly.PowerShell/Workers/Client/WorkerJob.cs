@@ -74,6 +74,8 @@ public sealed class WorkerJob : ServiceJob
 
     public long FailedRequests => _client.FailedRequests;
 
+    public override string Summary => FormattableString.Invariant($"{(Connected ? "Works for" : "Cut off from")} {Url}; done: {CompletedRequests}, failed: {FailedRequests}");
+
     private protected override bool IsConnection => true;
 
     private protected override TimeSpan GracePeriod => Timers.Clamp(_drain) + CloseTime;

@@ -9,7 +9,7 @@ public abstract class QueueCmdlet : HardlyCmdlet
 {
     private readonly Dictionary<(IStore, string), IWorkQueue> _opened = [];
 
-    [Parameter, ValidateNotNull]
+    [Parameter, StoreUrl, ValidateNotNull]
     public IStore? Store { get; set; }
 
     private protected IStore? DefaultStore => Store ?? (field ??= Stores.FromEnvironment());

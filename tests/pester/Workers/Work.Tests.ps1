@@ -70,7 +70,7 @@ Describe 'Work on Node workers' {
         Send-HardlyMessage -Server $server -Broadcast @{ type = 'ask'; n = 8 }
         Stop-HardlyWorkerServer $server
         $events | Should -Be '+crowd-0', 'crowd-0 7', '-crowd-0 mine'
-        (Get-Failure { 1 | Invoke-HardlyWork -Server $server }).FullyQualifiedErrorId | Should -BeLike 'ServiceStopped,*'
+        (Get-Failure { 1 | Invoke-HardlyWork -Server $server }).FullyQualifiedErrorId | Should -Be ServiceStopped
     }
 
     It 'gives each of 10,000 items one right result while workers are killed and restarted' {
